@@ -1,0 +1,84 @@
+//! A map from names to documents that is cheap to copy, and to compare with a changed copy.
+
+use std::{collections::BTreeMap, sync::Arc};
+
+use super::Name;
+
+pub(super) const BUCKETS: usize = 256;
+
+pub(super) type Bucket<D> = BTreeMap<Name, Arc<D>>;
+
+/// Copies share their buckets, so an edit copies and compares one bucket, not the policy.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Catalog<D> {
+    buckets: Vec<Arc<Bucket<D>>>,
+}
+
+impl<D> Default for Catalog<D> {
+    fn default() -> Self {
+        let empty = Arc::default();
+        Self { buckets: vec![empty; BUCKETS] }
+    }
+}
+
+/// FNV-1a. The revision depends on it, so it has no seed; a crowded bucket is still a B-tree.
+fn bucket_of(name: &str) -> usize {
+    let hash = name
+        .bytes()
+        .fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+    (hash ^ (hash >> 16)) as usize % BUCKETS
+}
+
+impl<D: Eq> Catalog<D> {
+    pub(crate) fn get(&self, name: &str) -> Option<&D> {
+        self.buckets[bucket_of(name)].get(name).map(Arc::as_ref)
+    }
+
+    pub(crate) fn insert(&mut self, name: Name, document: Arc<D>) {
+        Arc::make_mut(&mut self.buckets[bucket_of(&name)]).insert(name, document);
+    }
+
+    pub(crate) fn remove(&mut self, name: &str) {
+        Arc::make_mut(&mut self.buckets[bucket_of(name)]).remove(name);
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.buckets.iter().map(|bucket| bucket.len()).sum()
+    }
+
+    /// In no useful order.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&Name, &D)> {
+        let entries = self.buckets.iter().flat_map(|bucket| bucket.iter());
+        entries.map(|(name, document)| (name, document.as_ref()))
+    }
+
+    pub(crate) fn sorted(&self) -> Vec<(&Name, &D)> {
+        let mut entries: Vec<_> = self.iter().collect();
+        entries.sort_unstable_by_key(|(name, _)| *name);
+        entries
+    }
+
+    /// The buckets that differ from those of `old`, with their positions.
+    pub(super) fn changed_buckets<'a>(
+        &'a self,
+        old: &'a Self,
+    ) -> impl Iterator<Item = (usize, &'a Bucket<D>)> {
+        // `Arc` compares addresses first, so shared buckets and documents cost nothing.
+        let changed = (0..BUCKETS).filter(|&at| self.buckets[at] != old.buckets[at]);
+        changed.map(|at| (at, self.buckets[at].as_ref()))
+    }
+
+    /// Each name whose document differs from that in `old`, with the document it has now.
+    pub(super) fn changes<'a>(
+        &'a self,
+        old: &'a Self,
+    ) -> impl Iterator<Item = (&'a Name, Option<&'a D>)> {
+        self.changed_buckets(old).flat_map(|(at, new)| {
+            let old = &old.buckets[at];
+            let removed = old.keys().filter(|name| !new.contains_key(*name));
+            let written = new.iter().filter(|(name, document)| old.get(*name) != Some(document));
+            let written = written.map(|(name, document)| (name, Some(document.as_ref())));
+            removed.map(|name| (name, None)).chain(written)
+        })
+    }
+}

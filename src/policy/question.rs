@@ -1,0 +1,148 @@
+//! Requests, checked once so that the evaluator only meets well-formed ones.
+
+use super::{ANONYMOUS, Actions, MAX_NAME_BYTES, PermissionType, Target, WILDCARD};
+use crate::text::{nearest, quote};
+
+/// A malformed request or grant. The message names the field and its valid values.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{field}: {problem}")]
+pub struct InvalidInput {
+    field: &'static str,
+    problem: String,
+}
+
+impl InvalidInput {
+    pub(crate) fn new(field: &'static str, problem: String) -> Self {
+        Self { field, problem }
+    }
+
+    #[cold]
+    pub(super) fn unknown(
+        field: &'static str,
+        word: &str,
+        valid: impl Iterator<Item = &'static str>,
+    ) -> Self {
+        let valid: Vec<_> = valid.collect();
+        let cause = match (word, nearest(word, valid.iter().copied())) {
+            ("", _) => "is required".to_owned(),
+            (WILDCARD, _) => "`*` is a wildcard only in a grant".to_owned(),
+            (_, Some(near)) => format!("unknown value {} (did you mean `{near}`?)", quote(word)),
+            (_, None) => format!("unknown value {}", quote(word)),
+        };
+        Self::new(field, format!("{cause}; use one of {}", valid.join(", ")))
+    }
+}
+
+/// Who asks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Subject<'a> {
+    pub(crate) user: &'a str,
+    /// Empty when no default role applies.
+    pub(crate) auth_type: &'a str,
+}
+
+impl<'a> Subject<'a> {
+    /// A request without credentials: the user `anonymous`, with no default role.
+    pub const ANONYMOUS: Self = Self { user: ANONYMOUS, auth_type: "" };
+
+    /// A user and how it signed in. An empty `user` is [`Subject::ANONYMOUS`].
+    #[inline]
+    pub fn new(user: &'a str, auth_type: &'a str) -> Result<Self, InvalidInput> {
+        check_length("subject.user", user)?;
+        check_length("subject.auth_type", auth_type)?;
+        Ok(if user.is_empty() { Self::ANONYMOUS } else { Self { user, auth_type } })
+    }
+}
+
+/// One action on one resource.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Question<'a> {
+    pub(crate) kind: PermissionType,
+    pub(crate) repository: &'a str,
+    pub(crate) image: &'a str,
+    /// Any one of these allows the request.
+    pub(crate) actions: Actions,
+}
+
+impl<'a> Question<'a> {
+    /// Takes the fields of an `Authorize` request. A name that the type is not keyed by is empty.
+    pub fn new(
+        permission_type: &str,
+        repository: &'a str,
+        image: &'a str,
+        action: &str,
+    ) -> Result<Self, InvalidInput> {
+        let kind = parse_type("resource.type", permission_type)?;
+        check_key("resource.repository", repository, kind, kind.has_repository())?;
+        check_key("resource.image", image, kind, kind.has_image())?;
+        let actions = kind
+            .satisfying(action)
+            .ok_or_else(|| InvalidInput::unknown("action", action, kind.request_words()))?;
+        Ok(Self { kind, repository, image, actions })
+    }
+
+    pub(crate) fn target(&self) -> Target {
+        Target::new(self.kind, self.repository, self.image)
+    }
+}
+
+/// Narrows a listing. An empty part keeps everything.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Filter<'a> {
+    kind: Option<PermissionType>,
+    repository: &'a str,
+    image: &'a str,
+}
+
+impl<'a> Filter<'a> {
+    pub(crate) fn new(
+        kind: &str,
+        repository: &'a str,
+        image: &'a str,
+    ) -> Result<Self, InvalidInput> {
+        let kind = (!kind.is_empty()).then(|| parse_type("filter.type", kind)).transpose()?;
+        let check = |field, name: &str, is_key: fn(PermissionType) -> bool| match kind {
+            Some(kind) if !name.is_empty() => check_key(field, name, kind, is_key(kind)),
+            _ => check_length(field, name),
+        };
+        check("filter.repository", repository, PermissionType::has_repository)?;
+        check("filter.image", image, PermissionType::has_image)?;
+        Ok(Self { kind, repository, image })
+    }
+
+    pub(crate) fn keeps(&self, target: &Target) -> bool {
+        let applies =
+            |wanted: &str, name: &str| wanted.is_empty() || name == WILDCARD || name == wanted;
+        self.kind.is_none_or(|kind| kind == target.kind)
+            && applies(self.repository, &target.repository)
+            && applies(self.image, &target.image)
+    }
+}
+
+fn parse_type(field: &'static str, name: &str) -> Result<PermissionType, InvalidInput> {
+    PermissionType::named(name)
+        .ok_or_else(|| InvalidInput::unknown(field, name, PermissionType::names()))
+}
+
+#[inline]
+pub(super) fn check_key(
+    field: &'static str,
+    name: &str,
+    kind: PermissionType,
+    is_key: bool,
+) -> Result<(), InvalidInput> {
+    if name.is_empty() == is_key {
+        let rule = if is_key { "is required" } else { "must be empty" };
+        return Err(InvalidInput::new(field, format!("{rule} for `{}`", kind.name())));
+    }
+    check_length(field, name)
+}
+
+#[inline]
+fn check_length(field: &'static str, name: &str) -> Result<(), InvalidInput> {
+    if name.len() > MAX_NAME_BYTES {
+        let problem = format!("has {} bytes; a name has at most {MAX_NAME_BYTES}", name.len());
+        return Err(InvalidInput::new(field, problem));
+    }
+    Ok(())
+}

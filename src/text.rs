@@ -1,0 +1,115 @@
+//! Keeps users' text as text in messages, logs and terminals.
+
+use std::{borrow::Cow, fmt::Write};
+
+/// Short enough that 10,000 error messages fit one reply.
+const MAX_QUOTED_BYTES: usize = 80;
+
+/// Whether a character could break a line, drive a terminal, or hide or reorder text.
+pub(crate) fn is_unprintable(c: char) -> bool {
+    c.is_control()
+        || (c.is_whitespace() && c != ' ')
+        || matches!(c,
+            '\u{ad}' | '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}'
+            | '\u{2060}'..='\u{2069}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}')
+}
+
+/// Spells out unprintable characters as escapes.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_unprintable) {
+        return Cow::Borrowed(text);
+    }
+    let mut shown = String::with_capacity(text.len() + 8);
+    for c in text.chars() {
+        if is_unprintable(c) {
+            shown.extend(c.escape_default());
+        } else {
+            shown.push(c);
+        }
+    }
+    Cow::Owned(shown)
+}
+
+/// The longest prefix of at most `max_bytes` that ends between characters.
+pub(crate) fn prefix(text: &str, max_bytes: usize) -> &str {
+    &text[..text.floor_char_boundary(max_bytes)]
+}
+
+/// A user's word in backticks, printable and of bounded length.
+pub(crate) fn quote(word: &str) -> String {
+    let shown = printable(prefix(word, 2 * MAX_QUOTED_BYTES));
+    let kept = prefix(&shown, MAX_QUOTED_BYTES);
+    let ellipsis = if kept.len() < shown.len() { "…" } else { "" };
+    format!("`{kept}{ellipsis}`")
+}
+
+/// Escapes what JSON allows raw in a string but a terminal or a line reader acts on.
+pub(crate) fn harden_json(json: String) -> String {
+    let needs_escape = |c: char| c > '~' && is_unprintable(c);
+    if !json.contains(needs_escape) {
+        return json;
+    }
+    let mut hardened = String::with_capacity(json.len() + 8);
+    for c in json.chars() {
+        if needs_escape(c) {
+            let _ = write!(hardened, "\\u{:04x}", u32::from(c));
+        } else {
+            hardened.push(c);
+        }
+    }
+    hardened
+}
+
+/// The candidate that `word` is most likely a slip for.
+pub(crate) fn nearest<'a>(
+    word: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let word = prefix(word, MAX_QUOTED_BYTES).to_lowercase();
+    let tolerance = (word.len() / 3).max(1);
+    candidates
+        .into_iter()
+        .filter(|candidate| {
+            candidate.len() > 1 && candidate.len().abs_diff(word.len()) <= tolerance
+        })
+        .map(|candidate| (strsim::osa_distance(&word, &candidate.to_lowercase()), candidate))
+        .filter(|(distance, _)| *distance <= tolerance)
+        .min()
+        .map(|(_, candidate)| candidate)
+}
+
+/// `1 user`, `2 users`.
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+pub(crate) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quote_escapes_and_bounds() {
+        assert_eq!(quote("a\n\u{1b}[2J\u{202e}é"), r"`a\n\u{1b}[2J\u{202e}é`");
+        assert_eq!(quote(&"é".repeat(500)), format!("`{}…`", "é".repeat(40)));
+        assert!(quote(&"\u{9b}".repeat(500)).len() < 90);
+    }
+
+    #[test]
+    fn hardened_json_keeps_its_meaning() {
+        let text = "a\u{7f}\u{85}\u{9b}\u{2028}\n\"é";
+        let json = harden_json(serde_json::to_string(text).unwrap());
+        assert_eq!(json, r#""a\u007f\u0085\u009b\u2028\n\"é""#);
+        assert_eq!(serde_json::from_str::<String>(&json).unwrap(), text);
+    }
+
+    #[test]
+    fn nearest_suggests_only_close_words() {
+        assert_eq!(nearest("raed", ["r", "read", "write"]), Some("read"));
+        assert_eq!(nearest("READ", ["read", "write"]), Some("read"));
+        assert_eq!(nearest("fly", ["read", "write"]), None);
+    }
+}
