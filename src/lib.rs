@@ -1,3 +1,4 @@
 //! x
 pub mod policy;
+pub mod source;
 mod text;

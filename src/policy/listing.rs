@@ -17,6 +17,35 @@ pub(crate) struct Permission {
     pub(crate) sources: Vec<Name>,
 }
 
+/// Everything that one subject may do.
+#[derive(Debug)]
+pub(crate) struct Listing {
+    /// Merged by target, and sorted.
+    pub(crate) permissions: Vec<Permission>,
+    pub(crate) has_all_permission: bool,
+    /// The enabled roles in effect.
+    pub(crate) roles: Vec<Name>,
+    pub(crate) is_barred: bool,
+}
+
+impl Listing {
+    pub(super) fn of(policy: &Policy, subject: Subject<'_>) -> Self {
+        let standing = Standing::of(policy, subject);
+        Self {
+            permissions: standing.permissions(),
+            has_all_permission: standing.all_permission_sources().next().is_some(),
+            roles: standing.roles_in(Some(State::Enabled)).cloned().collect(),
+            is_barred: standing.is_barred(),
+        }
+    }
+
+    pub(super) fn approximate_bytes(&self) -> usize {
+        const CACHE_ENTRY: usize = 512;
+        let sources: usize = self.permissions.iter().map(|entry| entry.sources.capacity()).sum();
+        CACHE_ENTRY + size_of_val(self.permissions.as_slice()) + (sources + self.roles.len()) * size_of::<Name>()
+    }
+}
+
 /// The documents that bear on one subject.
 #[derive(Debug, Default)]
 pub(crate) struct Standing<'a> {
@@ -54,7 +83,7 @@ impl<'a> Standing<'a> {
     }
 
     /// Whether the user is denied everything.
-    pub(crate) fn is_barred(&self) -> bool {
+    fn is_barred(&self) -> bool {
         self.user_state.is_some_and(|state| state != State::Enabled)
     }
 
@@ -66,8 +95,7 @@ impl<'a> Standing<'a> {
         self.sources.iter().filter(|source| source.1.has_all_permission()).map(|source| &source.0)
     }
 
-    /// The effective grants, merged by target and sorted.
-    pub(crate) fn permissions(&self) -> Vec<Permission> {
+    fn permissions(&self) -> Vec<Permission> {
         let mut merged: BTreeMap<Target, (Actions, Vec<Name>)> = BTreeMap::new();
         for (source, grants) in &self.sources {
             for (target, granted) in grants.spelt_out() {

@@ -1,0 +1,158 @@
+//! Puts the files of a folder together into a policy, one changed file at a time.
+
+use std::{
+    collections::{BTreeSet, HashMap},
+    path::Path,
+    sync::Arc,
+};
+
+use smallvec::SmallVec;
+
+use super::{
+    Diagnostic, Loaded,
+    files::{self, Content, Key},
+    read::{Mention, RoleChecker, check_default_role, read_file, read_role, read_user},
+};
+use crate::{
+    policy::{MAX_NAME_BYTES, Name, Policy, Role, User},
+    text::quote,
+};
+
+/// One file of a folder, as read.
+pub(super) struct PolicyFile {
+    key: Key,
+    document: Document,
+    mentions: Box<[Mention]>,
+    diagnostics: Box<[Diagnostic]>,
+}
+
+enum Document {
+    User(Arc<User>),
+    Role(Arc<Role>),
+}
+
+/// A key without its extension, such as `users/kim`.
+type Stem = Name;
+
+fn stem_of(key: &str) -> &str {
+    key.rsplit_once('.').map_or(key, |(stem, _)| stem)
+}
+
+/// The name in a stem, and whether it is a user's.
+fn name_of(stem: &str) -> (&str, bool) {
+    let (section, name) = stem.split_once('/').unwrap_or_default();
+    (name, section == files::USERS)
+}
+
+impl PolicyFile {
+    pub(super) fn read(root: &Path, key: &Key, content: Content<'_>) -> Self {
+        let file = files::shown_path(root, key);
+        let (name, is_user) = name_of(stem_of(key));
+        let content = match content {
+            _ if name.contains(char::REPLACEMENT_CHARACTER) => {
+                Err("the file's name is not UTF-8; rename it")
+            }
+            _ if name.len() > MAX_NAME_BYTES => {
+                Err("the file's path makes a name of over 1,024 bytes")
+            }
+            content => content,
+        };
+        let (parsed, mut diagnostics) = match content {
+            Err(cause) => (None, vec![Diagnostic::error(&file, cause)]),
+            Ok(bytes) => read_file(&file, bytes, 0, |report, root| {
+                if !is_user {
+                    return (Document::Role(read_role(report, root).into()), Vec::new());
+                }
+                let (user, mentions) = read_user(report, root);
+                (Document::User(user.into()), mentions)
+            }),
+        };
+        let invalid = || {
+            if is_user {
+                Document::User(User::invalid().into())
+            } else {
+                Document::Role(Role::invalid().into())
+            }
+        };
+        let (document, mentions) = parsed.unwrap_or_else(|| (invalid(), Vec::new()));
+        if !is_user {
+            diagnostics.extend(check_default_role(&file, name));
+        }
+        Self {
+            key: key.clone(),
+            document,
+            mentions: mentions.into(),
+            diagnostics: diagnostics.into(),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Folder {
+    policy: Policy,
+    /// The files that claim each name. The first is in effect.
+    files: HashMap<Stem, SmallVec<[PolicyFile; 1]>>,
+    /// The only names that may have diagnostics, so that an edit need not visit the rest.
+    suspects: BTreeSet<Stem>,
+    has_lost_a_role: bool,
+}
+
+impl Folder {
+    /// Replaces or removes the file at `key`.
+    pub(super) fn set(&mut self, key: &Key, file: Option<PolicyFile>) {
+        let stem = Stem::new(stem_of(key));
+        let rivals = self.files.entry(stem.clone()).or_default();
+        rivals.retain(|rival| rival.key != *key);
+        rivals.extend(file);
+        // `.yaml` is longer than `.yml`, and lower case sorts after upper case.
+        rivals.sort_by(|a, b| (b.key.len(), &b.key).cmp(&(a.key.len(), &a.key)));
+
+        let (name, is_user) = name_of(&stem);
+        match rivals.first().map(|file| &file.document) {
+            Some(Document::User(user)) => self.policy.users.insert(name.into(), Arc::clone(user)),
+            Some(Document::Role(role)) => self.policy.roles.insert(name.into(), Arc::clone(role)),
+            None if is_user => self.policy.remove_user(name),
+            None => {
+                self.policy.remove_role(name);
+                self.has_lost_a_role = true;
+            }
+        }
+        if rivals.is_empty() {
+            self.files.remove(&stem);
+        } else {
+            self.suspects.insert(stem);
+        }
+    }
+
+    pub(super) fn loaded(&mut self, root: &Path) -> Loaded {
+        if std::mem::take(&mut self.has_lost_a_role) {
+            let lacks_a_role = |file: &PolicyFile| {
+                file.mentions.iter().any(|mention| self.policy.roles.get(&mention.role).is_none())
+            };
+            let affected = self.files.iter().filter(|(_, rivals)| rivals.iter().any(lacks_a_role));
+            self.suspects.extend(affected.map(|(stem, _)| stem.clone()));
+        }
+        let mut diagnostics = Vec::new();
+        let mut checker = RoleChecker::new(&self.policy);
+        self.suspects.retain(|stem| {
+            let Some([winner, ignored @ ..]) = self.files.get(stem).map(SmallVec::as_slice) else {
+                return false;
+            };
+            let found_before = diagnostics.len();
+            let file = files::shown_path(root, &winner.key);
+            diagnostics.extend_from_slice(&winner.diagnostics);
+            diagnostics
+                .extend(winner.mentions.iter().filter_map(|mention| checker.check(&file, mention)));
+            diagnostics.extend(ignored.iter().map(|loser| {
+                let message = format!(
+                    "this file is ignored, because {} has the same name",
+                    quote(&winner.key)
+                );
+                Diagnostic::warning(files::shown_path(root, &loser.key), message)
+            }));
+            diagnostics[found_before..].sort();
+            diagnostics.len() > found_before
+        });
+        Loaded { policy: self.policy.clone(), diagnostics }
+    }
+}

@@ -1,0 +1,142 @@
+//! Where a policy comes from: the [`Source`] trait, and the built-in folders and bundles.
+
+mod config;
+mod diagnostic;
+pub(crate) mod files;
+mod folder;
+mod notifier;
+mod on_disk;
+pub(crate) mod read;
+pub(crate) mod schema;
+pub(crate) mod write;
+pub(crate) mod yaml;
+
+use std::error::Error;
+
+pub use config::Settings;
+pub use diagnostic::{Diagnostic, Severity};
+pub use notifier::Notifier;
+pub use on_disk::FileSource;
+
+pub(crate) use config::{BUILT_IN_TYPE, PolicyConfig};
+pub(crate) use diagnostic::Position;
+
+use crate::policy::Policy;
+
+/// Supplies a policy, now and whenever it may have changed.
+///
+/// Its methods run on a thread of their own and may block, but while one does, nothing reloads:
+/// give network calls a timeout.
+pub trait Source: Send + 'static {
+    /// Reads the whole policy.
+    ///
+    /// `Ok(None)` means that there is nothing new, or nothing consistent yet. An error or a panic
+    /// keeps the last good snapshot, marked stale until the next `Ok(Some(_))`.
+    fn load(&mut self, trigger: Trigger) -> Result<Option<Loaded>, SourceError>;
+
+    /// Called once, before the first load. A source that hears of changes keeps the notifier, to
+    /// be loaded sooner than the next rescan.
+    fn connect(&mut self, notifier: Notifier) {
+        drop(notifier);
+    }
+}
+
+impl Source for Box<dyn Source> {
+    fn load(&mut self, trigger: Trigger) -> Result<Option<Loaded>, SourceError> {
+        self.as_mut().load(trigger)
+    }
+
+    fn connect(&mut self, notifier: Notifier) {
+        self.as_mut().connect(notifier);
+    }
+}
+
+/// Why a source is being loaded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Trigger {
+    /// It has not given a policy yet.
+    Start,
+    /// It asked to be, through its [`Notifier`].
+    Notified,
+    /// The rescan interval has passed, or the last load failed.
+    Rescan,
+    /// An operator asked, with SIGHUP. Trust no cache.
+    Forced,
+}
+
+/// A policy as read, and what is wrong with it.
+#[derive(Clone, Debug)]
+pub struct Loaded {
+    pub(crate) policy: Policy,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+}
+
+impl Loaded {
+    /// A policy with nothing wrong.
+    pub fn new(policy: Policy) -> Self {
+        Self { policy, diagnostics: Vec::new() }
+    }
+
+    /// Adds findings. With an error among them, the policy is served only under
+    /// `--on-invalid deny`, so it must hold [`User::invalid`](crate::policy::User::invalid) for
+    /// each user that could not be read.
+    #[must_use]
+    pub fn with_diagnostics(mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) -> Self {
+        self.diagnostics.extend(diagnostics);
+        self
+    }
+}
+
+/// No usable policy could be read. `?` converts any standard error into one.
+#[derive(Clone, Debug)]
+pub struct SourceError {
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    /// Tells a source that is out of reach from one whose content is wrong.
+    pub(crate) is_unreachable: bool,
+}
+
+impl SourceError {
+    /// A failure with a one-line cause. It reaches logs and callers, so keep secrets out of it.
+    pub fn new(message: impl Into<String>) -> Self {
+        Self::unreachable(Diagnostic::error("", message))
+    }
+
+    pub(crate) fn unreachable(diagnostic: Diagnostic) -> Self {
+        Self { diagnostics: vec![diagnostic], is_unreachable: true }
+    }
+
+    pub(crate) fn invalid(diagnostics: Vec<Diagnostic>) -> Self {
+        Self { diagnostics, is_unreachable: false }
+    }
+
+    /// The findings, of which at least one is an error.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+}
+
+impl<E: Error> From<E> for SourceError {
+    fn from(error: E) -> Self {
+        Self::new(error.to_string())
+    }
+}
+
+impl From<SourceError> for Box<dyn Error + Send + Sync> {
+    fn from(error: SourceError) -> Self {
+        error.to_string().into()
+    }
+}
+
+impl From<SourceError> for Box<dyn Error> {
+    fn from(error: SourceError) -> Self {
+        error.to_string().into()
+    }
+}
+
+impl std::fmt::Display for SourceError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let errors = self.diagnostics.iter().filter(|found| found.is_error());
+        f.write_str(&errors.map(Diagnostic::to_string).collect::<Vec<_>>().join("\n"))
+    }
+}

@@ -1,0 +1,17 @@
+//! From a YAML tree to users and roles, with a diagnostic for everything doubtful.
+
+mod bundle;
+mod document;
+mod excerpt;
+mod fields;
+mod mapping;
+mod permissions;
+mod references;
+mod report;
+
+pub(crate) use bundle::read_bundle;
+pub(crate) use document::{DROPPED_FIELDS, FALSE_WORDS, Mention, TRUE_WORDS, read_role, read_user};
+pub(crate) use mapping::Entry;
+pub(crate) use permissions::BASIC_ALIAS;
+pub(crate) use references::{RoleChecker, check_default_role};
+pub(crate) use report::{Report, read_file};

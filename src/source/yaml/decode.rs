@@ -1,0 +1,56 @@
+//! From bytes to text with `\n` line ends.
+
+use std::borrow::Cow;
+
+use super::{Malformed, Position};
+
+/// Bytes that mean nothing in the encoding become U+FFFD, which the reader refuses in a name.
+pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Malformed> {
+    let mut text = match bytes {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            return Err(Malformed::new(Position::START, "the file is UTF-32; save it as UTF-8"));
+        }
+        [0xff, 0xfe, rest @ ..] => Cow::Owned(utf16(rest, u16::from_le_bytes)?),
+        [0xfe, 0xff, rest @ ..] => Cow::Owned(utf16(rest, u16::from_be_bytes)?),
+        [0xef, 0xbb, 0xbf, rest @ ..] | rest => String::from_utf8_lossy(rest),
+    };
+    if text.contains('\r') {
+        text = Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n"));
+    }
+    let refuse = |at: usize, message| Err(Malformed::new(Position::after(&text[..at]), message));
+    // The parser would take a NUL for the end of the file, and miss what follows.
+    if let Some(at) = text.find('\0') {
+        return refuse(
+            at,
+            "the file has a NUL byte, so it is binary or UTF-16 without a byte-order mark; save it as UTF-8",
+        );
+    }
+    // Editors and YAML 1.1 break the line here and YAML 1.2 does not, so a comment could hide a field.
+    let hides_a_field = |(at, line_break): &(usize, &str)| {
+        let mut rest_of_line =
+            text[at + line_break.len()..].chars().take_while(|c| *c != '\n').take(200);
+        rest_of_line.any(|c| c == ':')
+    };
+    if !text.is_ascii()
+        && let Some((at, _)) =
+            text.match_indices(['\u{85}', '\u{2028}', '\u{2029}']).find(hides_a_field)
+    {
+        return refuse(
+            at,
+            "this Unicode line separator ends the line for some readers only; use an ordinary line end",
+        );
+    }
+    Ok(text)
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Malformed> {
+    let (pairs, odd_byte) = bytes.as_chunks();
+    let text = String::from_utf16_lossy(&pairs.iter().copied().map(unit).collect::<Vec<_>>());
+    if odd_byte.is_empty() {
+        return Ok(text);
+    }
+    Err(Malformed::new(
+        Position::after(&text),
+        "the file ends within a UTF-16 character; save it as UTF-8",
+    ))
+}
