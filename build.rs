@@ -9,8 +9,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     let descriptors = protox::compile(["artifactpdp/v1/policy.proto"], ["proto"])?;
     let out_dir = PathBuf::from(env::var("OUT_DIR")?);
     fs::write(out_dir.join("descriptors.bin"), descriptors.encode_to_vec())?;
-    tonic_prost_build::configure().build_transport(false)
-// Whoever includes the generated code names its codec.
-.codec_path("super::WireCodec").compile_fds(descriptors)?;
+    tonic_prost_build::configure()
+        .build_transport(false)
+        // Whoever includes the generated code names its codec.
+        .codec_path("super::WireCodec")
+        .compile_fds(descriptors)?;
     Ok(())
 }

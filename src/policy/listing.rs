@@ -42,7 +42,9 @@ impl Listing {
     pub(super) fn approximate_bytes(&self) -> usize {
         const CACHE_ENTRY: usize = 512;
         let sources: usize = self.permissions.iter().map(|entry| entry.sources.capacity()).sum();
-        CACHE_ENTRY + size_of_val(self.permissions.as_slice()) + (sources + self.roles.len()) * size_of::<Name>()
+        CACHE_ENTRY
+            + size_of_val(self.permissions.as_slice())
+            + (sources + self.roles.len()) * size_of::<Name>()
     }
 }
 

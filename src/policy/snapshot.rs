@@ -46,7 +46,13 @@ impl Snapshot {
     pub fn new(policy: Policy) -> Self {
         let mut digests = Digests::of_empty_policy();
         digests.update(&Policy::new(), &policy);
-        Self { index: Index::new(&policy), revision: digests.revision(), digests, policy, listings: OnceLock::new() }
+        Self {
+            index: Index::new(&policy),
+            revision: digests.revision(),
+            digests,
+            policy,
+            listings: OnceLock::new(),
+        }
     }
 
     /// The snapshot of `policy`, compiling only what differs from this one.
@@ -67,7 +73,8 @@ impl Snapshot {
     pub(crate) fn listing(&self, subject: Subject<'_>) -> Arc<Listing> {
         let cache = self.listings.get_or_init(|| {
             let weigh = |(user, auth_type): &(Name, Name), listing: &Arc<Listing>| {
-                u32::try_from(user.len() + auth_type.len() + listing.approximate_bytes()).unwrap_or(u32::MAX)
+                u32::try_from(user.len() + auth_type.len() + listing.approximate_bytes())
+                    .unwrap_or(u32::MAX)
             };
             Cache::builder().max_capacity(LISTING_CACHE_BYTES).weigher(weigh).build()
         });

@@ -14,7 +14,7 @@ use crate::{
     text::{nearest, quote},
 };
 
-pub(crate) const BUILT_IN_TYPE: &str = "artipie";
+const BUILT_IN_TYPE: &str = "artipie";
 
 /// What a main configuration says about its policy.
 pub(crate) enum PolicyConfig {

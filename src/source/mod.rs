@@ -4,10 +4,13 @@ mod config;
 mod diagnostic;
 pub(crate) mod files;
 mod folder;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod notifier;
 mod on_disk;
 pub(crate) mod read;
 pub(crate) mod schema;
+pub(crate) mod test_file;
 pub(crate) mod write;
 pub(crate) mod yaml;
 
@@ -18,7 +21,7 @@ pub use diagnostic::{Diagnostic, Severity};
 pub use notifier::Notifier;
 pub use on_disk::FileSource;
 
-pub(crate) use config::{BUILT_IN_TYPE, PolicyConfig};
+pub(crate) use config::PolicyConfig;
 pub(crate) use diagnostic::Position;
 
 use crate::policy::Policy;
@@ -85,6 +88,14 @@ impl Loaded {
     pub fn with_diagnostics(mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) -> Self {
         self.diagnostics.extend(diagnostics);
         self
+    }
+
+    /// Turns errors among the diagnostics into a failure, unless they are tolerated.
+    pub(crate) fn checked(self, tolerates_errors: bool) -> Result<Self, SourceError> {
+        if !tolerates_errors && self.diagnostics.iter().any(Diagnostic::is_error) {
+            return Err(SourceError::invalid(self.diagnostics));
+        }
+        Ok(self)
     }
 }
 

@@ -103,7 +103,11 @@ impl Tracker {
         let listed: HashSet<&Key, RandomState> = files.iter().map(|found| &found.key).collect();
         let gone = self.known.keys().chain(self.held.keys()).filter(|key| !listed.contains(key));
         let gone: Vec<_> = gone
-            .map(|key| Found { key: key.clone(), place: Place::Unknown, sighting: Sighting::Absent })
+            .map(|key| Found {
+                key: key.clone(),
+                place: Place::Unknown,
+                sighting: Sighting::Absent,
+            })
             .collect();
 
         files.retain(|found| {

@@ -1,0 +1,178 @@
+//! A difference for people: as text, or as Markdown in which no name can become markup.
+
+use std::fmt::Write;
+
+use crate::{
+    cli::output::name,
+    policy::{
+        ALL_PERMISSION, ANONYMOUS, Name, Target,
+        diff::{Change, Direction, Except, Group, SignIn, Who},
+    },
+    text::count,
+};
+
+const NO_CHANGE: &str = "No change in effective access.\n";
+
+/// GitHub refuses a comment of over 65,536 characters.
+const MAX_MARKDOWN_BYTES: usize = 60_000;
+
+struct Style {
+    name: fn(&str) -> String,
+    max_names: usize,
+    max_changes: usize,
+}
+
+const TEXT: Style = Style { name, max_names: usize::MAX, max_changes: usize::MAX };
+const MARKDOWN: Style = Style { name: code_span, max_names: 25, max_changes: 100 };
+
+pub(super) fn text(groups: &[Group]) -> String {
+    let render = |group: &Group| {
+        let mut text =
+            format!("{}{}\n", if is_alarming(group) { "! " } else { "" }, TEXT.who(&group.who));
+        for (direction, what) in TEXT.changes(group) {
+            let _ =
+                writeln!(text, "  {} {what}", if direction == Direction::Gain { '+' } else { '-' });
+        }
+        text
+    };
+    if groups.is_empty() {
+        NO_CHANGE.to_owned()
+    } else {
+        groups.iter().map(render).collect::<Vec<_>>().join("\n")
+    }
+}
+
+pub(super) fn markdown(groups: &[Group]) -> String {
+    let mut page = "### Access changes\n\n".to_owned();
+    if groups.is_empty() {
+        return page + NO_CHANGE;
+    }
+    let mut is_cut = false;
+    for (shown, group) in groups.iter().enumerate() {
+        let alarm = if is_alarming(group) { "**Review closely:** " } else { "" };
+        let mut item = format!("- {alarm}{}\n", MARKDOWN.who(&group.who));
+        let changes = MARKDOWN.changes(group);
+        for (direction, what) in changes.iter().take(MARKDOWN.max_changes) {
+            let _ = writeln!(
+                item,
+                "  - {} {what}",
+                if *direction == Direction::Gain { "**gains**" } else { "loses" }
+            );
+        }
+        if changes.len() > MARKDOWN.max_changes {
+            let _ = writeln!(
+                item,
+                "  - and {}",
+                count(changes.len() - MARKDOWN.max_changes, "more change")
+            );
+        }
+        is_cut |= changes.len() > MARKDOWN.max_changes;
+        if page.len() + item.len() > MAX_MARKDOWN_BYTES {
+            let _ = writeln!(page, "- and {}", count(groups.len() - shown, "more group"));
+            is_cut = true;
+            break;
+        }
+        page += &item;
+    }
+    if is_cut {
+        page += "\nThis list is cut short. `artifact-pdp diff` without `--format markdown` prints all of it.\n";
+    }
+    page
+}
+
+fn is_alarming(group: &Group) -> bool {
+    group.opens_to_anonymous() || group.gains_all_permission()
+}
+
+/// Within a code span, neither Markdown, HTML nor an `@mention` has any effect.
+fn code_span(text: &str) -> String {
+    let shown = name(text);
+    let longest_run = shown.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+    let (fence, padding) = ("`".repeat(longest_run + 1), if longest_run > 0 { " " } else { "" });
+    format!("{fence}{padding}{shown}{padding}{fence}")
+}
+
+impl Style {
+    fn names(&self, names: &[Name]) -> String {
+        let listed = names
+            .iter()
+            .take(self.max_names)
+            .map(|text| (self.name)(text))
+            .collect::<Vec<_>>()
+            .join(", ");
+        match names.len().saturating_sub(self.max_names) {
+            0 => listed,
+            more => format!("{listed} and {more} more"),
+        }
+    }
+
+    fn who(&self, who: &Who) -> String {
+        let (names, sign_in) = match who {
+            Who::Anyone { auth_type, except } if except.is_empty() => {
+                return format!("any {} user", (self.name)(auth_type));
+            }
+            Who::Anyone { auth_type, except } => {
+                return format!("any {} user except {}", (self.name)(auth_type), self.names(except));
+            }
+            Who::Users { names, sign_in } => (names, sign_in),
+        };
+        let users = match (names.as_slice(), sign_in) {
+            ([only], SignIn::AnyBut(_)) if only == ANONYMOUS => {
+                return "anonymous (anyone without credentials)".to_owned();
+            }
+            ([only], _) => format!("user {}", (self.name)(only)),
+            _ => format!("{} users: {}", names.len(), self.names(names)),
+        };
+        match sign_in {
+            SignIn::AnyBut(auth_types) if auth_types.is_empty() => users,
+            SignIn::AnyBut(auth_types) => {
+                format!("{users} (unless signed in through {})", self.names(auth_types))
+            }
+            SignIn::Only(auth_types) => {
+                format!("{users} (when signed in through {})", self.names(auth_types))
+            }
+        }
+    }
+
+    fn changes(&self, group: &Group) -> Vec<(Direction, String)> {
+        let all = group.all_permission.map(|direction| {
+            (direction, format!("{}, which allows everything", (self.name)(ALL_PERMISSION)))
+        });
+        // What `all_permission` newly allows needs no listing; what is left after its loss does.
+        let listed = group.changes.iter().filter(|_| !group.gains_all_permission());
+        all.into_iter()
+            .chain(listed.map(|change| (change.direction, self.change(change))))
+            .collect()
+    }
+
+    fn change(&self, Change { direction, target, actions, except }: &Change) -> String {
+        let actions = target.kind.action_names(*actions).collect::<Vec<_>>().join(", ");
+        let kind = (self.name)(target.kind.name());
+        if !target.kind.has_repository() {
+            return format!("{actions} on {kind}");
+        }
+        let held = if *direction == Direction::Gain { "already allowed" } else { "still allowed" };
+        let except = match except {
+            Except::These(targets) if targets.is_empty() => String::new(),
+            Except::These(targets) => format!(
+                "; {held} on {}",
+                targets.iter().map(|target| self.place(target)).collect::<Vec<_>>().join(", ")
+            ),
+            Except::Many => format!("; {held} on more than five of them"),
+        };
+        format!("{actions} on {} ({kind}){except}", self.place(target))
+    }
+
+    fn place(&self, target: &Target) -> String {
+        let repository = if target.repository == "*" {
+            "every repository".to_owned()
+        } else {
+            (self.name)(&target.repository)
+        };
+        match target.image.as_str() {
+            "" => repository,
+            "*" => format!("every image in {repository}"),
+            image => format!("image {} in {repository}", (self.name)(image)),
+        }
+    }
+}

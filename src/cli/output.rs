@@ -1,0 +1,199 @@
+//! Results to standard output, diagnostics to standard error, and the exit status.
+
+use std::{
+    fmt::Write as _,
+    io::{self, Write},
+    process::ExitCode,
+};
+
+use serde_json::{Value, json};
+
+use crate::{
+    server::proto,
+    source::{Diagnostic, SourceError},
+    text::{harden_json, printable},
+};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(super) enum Format {
+    #[default]
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Answer {
+    Yes,
+    No,
+}
+
+impl From<bool> for Answer {
+    fn from(is_yes: bool) -> Self {
+        if is_yes { Self::Yes } else { Self::No }
+    }
+}
+
+/// Why a command could not run.
+#[derive(Debug)]
+pub(super) struct Failure(pub(super) Vec<Diagnostic>);
+
+pub(super) type Outcome = Result<Answer, Failure>;
+
+impl Failure {
+    pub(super) fn new(cause: impl ToString) -> Self {
+        Self(vec![Diagnostic::error("", cause.to_string())])
+    }
+}
+
+impl From<SourceError> for Failure {
+    fn from(error: SourceError) -> Self {
+        Self(error.diagnostics)
+    }
+}
+
+impl From<tonic::Status> for Failure {
+    fn from(status: tonic::Status) -> Self {
+        match status.code() {
+            tonic::Code::InvalidArgument => Self::new(status.message()),
+            code => Self::new(format!(
+                "the call failed ({code:?}): {}",
+                with_cause(status.message(), &status)
+            )),
+        }
+    }
+}
+
+/// Adds the innermost cause of an error, which for a transport is the only telling one.
+pub(super) fn with_cause(message: &str, error: &dyn std::error::Error) -> String {
+    match std::iter::successors(error.source(), |cause| cause.source()).last() {
+        Some(cause) => format!("{message}: {cause}"),
+        None => message.to_owned(),
+    }
+}
+
+/// For a command whose question is "is it valid?": wrong content is a no, not a failure to run.
+pub(super) fn refusal(error: SourceError) -> Outcome {
+    if error.is_unreachable {
+        return Err(error.into());
+    }
+    report(&error.diagnostics);
+    Ok(Answer::No)
+}
+
+pub(super) fn exit_code(outcome: Outcome) -> ExitCode {
+    match outcome {
+        Ok(Answer::Yes) => ExitCode::SUCCESS,
+        Ok(Answer::No) => ExitCode::from(1),
+        Err(Failure(diagnostics)) => {
+            report(&diagnostics);
+            ExitCode::from(2)
+        }
+    }
+}
+
+/// A reader that has seen enough, such as `head`, does not change the exit status.
+pub(super) fn print(text: &str) -> Result<(), Failure> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::new(format!("cannot write the result: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
+    print(&(harden_json(serde_json::to_string_pretty(value).map_err(Failure::new)?) + "\n"))
+}
+
+pub(super) fn print_as(
+    format: Format,
+    text: impl FnOnce() -> String,
+    json: impl FnOnce() -> Value,
+) -> Result<(), Failure> {
+    match format {
+        Format::Text => print(&text()),
+        Format::Json => print_json(&json()),
+    }
+}
+
+/// Prints diagnostics as a compiler does, with the line at fault where it may be shown.
+pub(super) fn report(diagnostics: &[Diagnostic]) {
+    let mut text = String::new();
+    for found in diagnostics {
+        let _ = writeln!(text, "{found}");
+        if let (Some(excerpt), Some(at)) = (&found.excerpt, found.position) {
+            let lead: String = excerpt.chars().take(at.column as usize - 1).collect();
+            let (excerpt, indent) = (printable(excerpt), printable(&lead).chars().count());
+            let carets = "^".repeat(excerpt.chars().count() - indent);
+            let _ = writeln!(
+                text,
+                "{:>5} | {excerpt}\n      | {}{carets}",
+                at.line,
+                " ".repeat(indent)
+            );
+        }
+    }
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+pub(super) fn diagnostic_json(found: &Diagnostic) -> Value {
+    json!({
+        "severity": found.severity.to_string(),
+        "file": found.file,
+        "line": found.position.map(|at| at.line),
+        "column": found.position.map(|at| at.column),
+        "message": found.full_message(),
+        "suggestion": found.suggestion,
+    })
+}
+
+pub(super) fn permission_json(permission: &proto::Permission) -> Value {
+    let resource = permission.resource.clone().unwrap_or_default();
+    json!({
+        "resource": { "type": resource.r#type, "repository": resource.repository, "image": resource.image },
+        "actions": permission.actions,
+        "sources": permission.sources,
+    })
+}
+
+/// A name among other words: quoted if it could be taken for two, or for none.
+pub(super) fn name(text: &str) -> String {
+    let shown = printable(text);
+    if text.is_empty() || shown != text || text.contains([' ', ',', '"', '\\']) {
+        return format!("\"{}\"", printable(&text.replace('\\', "\\\\").replace('"', "\\\"")));
+    }
+    shown.into_owned()
+}
+
+pub(super) fn names(texts: &[impl AsRef<str>]) -> String {
+    texts.iter().map(|text| name(text.as_ref())).collect::<Vec<_>>().join(", ")
+}
+
+/// Columns as wide as their widest cell. The cells must be printable already.
+pub(super) fn table<const COLUMNS: usize>(
+    heading: [&str; COLUMNS],
+    rows: Vec<[String; COLUMNS]>,
+) -> String {
+    let rows = [vec![heading.map(str::to_owned)], rows].concat();
+    let widths: [usize; COLUMNS] = std::array::from_fn(|column| {
+        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
+    });
+    let line = |row: &[String; COLUMNS]| {
+        let cells = row
+            .iter()
+            .zip(widths)
+            .map(|(cell, width)| cell.clone() + &" ".repeat(width - cell.chars().count()));
+        cells.collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+/// A resource within a sentence: `maven (adapter_basic_permissions)`.
+pub(super) fn resource(kind: &str, repository: &str, image: &str) -> String {
+    match (repository, image) {
+        ("", _) => name(kind),
+        (_, "") => format!("{} ({})", name(repository), name(kind)),
+        _ => format!("image {} in {} ({})", name(image), name(repository), name(kind)),
+    }
+}

@@ -1,0 +1,73 @@
+//! `permissions`: what a user may do, and through which role.
+
+use serde_json::json;
+
+use super::{
+    Answer, Outcome, Sources,
+    backend::BackendArgs,
+    output::{self, Format, name, names, permission_json, table},
+    question::{ResourceArgs, SubjectArgs},
+};
+use crate::server::proto;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(flatten)]
+    subject: SubjectArgs,
+    #[command(flatten)]
+    filter: ResourceArgs,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    backend: BackendArgs,
+}
+
+pub(super) fn run(args: Args, sources: &Sources) -> Outcome {
+    let query = proto::ListPermissionsRequest {
+        subject: Some(args.subject.into()),
+        filter: Some(args.filter.into_filter()),
+        ..Default::default()
+    };
+    let listing = args.backend.open(sources)?.list_permissions(&query)?;
+    let json = || {
+        json!({
+            "permissions": listing.permissions.iter().map(permission_json).collect::<Vec<_>>(),
+            "all_permission": listing.all_permission,
+            "roles": listing.roles,
+            "disabled": listing.disabled,
+            "revision": listing.revision,
+        })
+    };
+    output::print_as(args.format, || text(&listing), json)?;
+    Ok(Answer::Yes)
+}
+
+fn text(listing: &proto::ListPermissionsResponse) -> String {
+    if listing.disabled {
+        return "no permissions: the user is disabled, or its file has an error\n".to_owned();
+    }
+    if listing.permissions.is_empty() {
+        return "no permissions\n".to_owned();
+    }
+    let row = |permission: &proto::Permission| {
+        let resource = permission.resource.clone().unwrap_or_default();
+        let key = |text: &str| if text.is_empty() { String::new() } else { name(text) };
+        [
+            key(&resource.r#type),
+            key(&resource.repository),
+            key(&resource.image),
+            names(&permission.actions),
+            names(&permission.sources),
+        ]
+    };
+    let rows = table(
+        ["TYPE", "REPOSITORY", "IMAGE", "ACTIONS", "THROUGH"],
+        listing.permissions.iter().map(row).collect(),
+    );
+    if listing.all_permission {
+        format!("all_permission: the user may do everything\n{rows}")
+    } else {
+        rows
+    }
+}

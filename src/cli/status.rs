@@ -1,0 +1,80 @@
+//! `status`: what a running server is serving. Stale is a no.
+
+use std::time::SystemTime;
+
+use serde_json::json;
+
+use super::{
+    Outcome,
+    output::{self, Format, diagnostic_json, name},
+    remote::{ConnectionArgs, SERVER_HELP},
+};
+use crate::{
+    server::proto,
+    source::{Diagnostic, Position, Severity},
+    text::count,
+};
+
+/// The last second that RFC 3339 can write.
+const END_OF_YEAR_9999: i64 = 253_402_300_799;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[arg(long, value_name = "URL", help = SERVER_HELP)]
+    server: String,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    connection: ConnectionArgs,
+}
+
+pub(super) fn run(args: &Args) -> Outcome {
+    let remote = args.connection.connect(&args.server)?;
+    let reply = remote.call(proto::GetPolicyStatusRequest {}, async |client, call| {
+        client.get_policy_status(call).await
+    })?;
+    let status = reply.status.unwrap_or_default();
+    let diagnostics: Vec<_> = status.diagnostics.iter().map(diagnostic).collect();
+    let loaded_at = status
+        .loaded_at
+        .filter(|time| (0..END_OF_YEAR_9999).contains(&time.seconds))
+        .and_then(|time| SystemTime::try_from(time).ok());
+    let loaded_at =
+        humantime::format_rfc3339_seconds(loaded_at.unwrap_or(SystemTime::UNIX_EPOCH)).to_string();
+    let text = || {
+        output::report(&diagnostics);
+        let (users, roles) =
+            (count(status.user_count as usize, "user"), count(status.role_count as usize, "role"));
+        let state = if status.stale { "stale" } else { "current" };
+        format!(
+            "{state}: {users}, {roles}, revision {}, loaded {loaded_at}\n",
+            name(&status.revision)
+        )
+    };
+    let json = || {
+        json!({
+            "revision": status.revision,
+            "stale": status.stale,
+            "loaded_at": loaded_at,
+            "users": status.user_count,
+            "roles": status.role_count,
+            "errors": status.error_count,
+            "warnings": status.warning_count,
+            "diagnostics": diagnostics.iter().map(diagnostic_json).collect::<Vec<_>>(),
+        })
+    };
+    output::print_as(args.format, text, json)?;
+    Ok((!status.stale).into())
+}
+
+fn diagnostic(found: &proto::Diagnostic) -> Diagnostic {
+    let severity = match found.severity() {
+        proto::Severity::Warning => Severity::Warning,
+        proto::Severity::Note => Severity::Note,
+        proto::Severity::Error | proto::Severity::Unspecified => Severity::Error,
+    };
+    let position = (found.line > 0).then_some(Position { line: found.line, column: found.column });
+    Diagnostic { position, ..Diagnostic::new(severity, &found.file, &found.message) }
+        .suggesting(Some(found.suggestion.as_str()).filter(|word| !word.is_empty()))
+}

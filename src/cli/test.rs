@@ -1,0 +1,135 @@
+//! `test`: runs a policy author's expected decisions.
+
+use std::{
+    fmt::Write,
+    path::{Path, PathBuf},
+};
+
+use serde_json::{Value, json};
+
+use super::{
+    Outcome, Sources,
+    backend::BackendArgs,
+    check::{decision_json, explanation_lines},
+    output::{self, Format, name},
+};
+use crate::{
+    server::proto,
+    source::{
+        SourceError,
+        test_file::{self, Case},
+    },
+    text::printable,
+};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// YAML files of cases
+    #[arg(required = true)]
+    tests: Vec<PathBuf>,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    backend: BackendArgs,
+}
+
+struct Miss<'a> {
+    file: &'a Path,
+    case: Case,
+    reply: proto::AuthorizeResponse,
+}
+
+pub(super) fn run(args: &Args, sources: &Sources) -> Outcome {
+    let backend = args.backend.open(sources)?;
+    let files = match read_all(&args.tests) {
+        Ok(files) => files,
+        Err(error) => return output::refusal(error),
+    };
+    let (mut passed, mut misses) = (0, Vec::new());
+    for (file, cases) in args.tests.iter().zip(files) {
+        for case in cases {
+            let reply = backend.authorize(request(&case))?;
+            if reply.allowed == case.expects_allow {
+                passed += 1;
+            } else {
+                misses.push(Miss { file, case, reply });
+            }
+        }
+    }
+    let text = || {
+        misses.iter().map(Miss::text).collect::<String>()
+            + &format!("{passed} passed, {} failed\n", misses.len())
+    };
+    let json = || json!({ "passed": passed, "failed": misses.len(), "failures": misses.iter().map(Miss::json).collect::<Vec<_>>() });
+    output::print_as(args.format, text, json)?;
+    Ok(misses.is_empty().into())
+}
+
+/// The cases of each file, or the mistakes of all.
+fn read_all(paths: &[PathBuf]) -> Result<Vec<Vec<Case>>, SourceError> {
+    let (mut files, mut faults) = (Vec::new(), SourceError::invalid(Vec::new()));
+    for path in paths {
+        match test_file::read(path) {
+            Ok(cases) => files.push(cases),
+            Err(error) => {
+                faults.is_unreachable |= error.is_unreachable;
+                faults.diagnostics.extend(error.diagnostics);
+            }
+        }
+    }
+    if faults.diagnostics.is_empty() { Ok(files) } else { Err(faults) }
+}
+
+fn request(case: &Case) -> proto::AuthorizeRequest {
+    proto::AuthorizeRequest {
+        subject: Some(proto::Subject {
+            user: case.user.to_string(),
+            auth_type: case.auth_type.to_string(),
+        }),
+        resource: Some(proto::Resource {
+            r#type: case.permission_type.to_string(),
+            repository: case.repository.to_string(),
+            image: case.image.to_string(),
+        }),
+        action: case.action.to_string(),
+        explain: true,
+    }
+}
+
+impl Miss<'_> {
+    fn expected(&self) -> &'static str {
+        if self.case.expects_allow { "allow" } else { "deny" }
+    }
+
+    fn text(&self) -> String {
+        let case = &self.case;
+        let title = format!("FAILED {}:{} {}", self.file.display(), case.line, case.name);
+        let mut who = if case.user.is_empty() { "anonymous".to_owned() } else { name(&case.user) };
+        if !case.auth_type.is_empty() {
+            let _ = write!(who, " (through {})", name(&case.auth_type));
+        }
+        let resource = output::resource(&case.permission_type, &case.repository, &case.image);
+        let outcome = explanation_lines(&self.reply).join("\n  ");
+        format!(
+            "{}\n  {who} asks {} on {resource}\n  expected {}, got {outcome}\n\n",
+            printable(title.trim_end()),
+            case.action,
+            self.expected()
+        )
+    }
+
+    fn json(&self) -> Value {
+        let case = &self.case;
+        json!({
+            "file": self.file.to_string_lossy(),
+            "line": case.line,
+            "name": case.name.as_str(),
+            "subject": { "user": case.user.as_str(), "auth_type": case.auth_type.as_str() },
+            "resource": { "type": case.permission_type.as_str(), "repository": case.repository.as_str(), "image": case.image.as_str() },
+            "action": case.action.as_str(),
+            "expected": self.expected(),
+            "decision": decision_json(&self.reply),
+        })
+    }
+}

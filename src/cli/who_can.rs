@@ -1,0 +1,51 @@
+//! `who-can`: who may do an action.
+
+use serde_json::json;
+
+use super::{
+    Answer, Outcome, Sources,
+    backend::BackendArgs,
+    output::{self, Format, name, table},
+    question::ResourceArgs,
+};
+use crate::{policy::ANONYMOUS, server::proto};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(flatten)]
+    resource: ResourceArgs,
+    /// The action, such as `read` or `deploy`
+    #[arg(long)]
+    action: String,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    backend: BackendArgs,
+}
+
+pub(super) fn run(args: Args, sources: &Sources) -> Outcome {
+    let query = proto::ListSubjectsRequest {
+        resource: Some(args.resource.into_resource()),
+        action: args.action,
+        ..Default::default()
+    };
+    let subjects = args.backend.open(sources)?.list_subjects(&query)?;
+    let json = || json!({ "users": subjects.users, "auth_types": subjects.auth_types, "revision": subjects.revision });
+    output::print_as(args.format, || text(&subjects), json)?;
+    Ok(Answer::Yes)
+}
+
+fn text(subjects: &proto::ListSubjectsResponse) -> String {
+    let row = |kind: &str, who: String| [kind.to_owned(), who];
+    let (anonymous, named): (Vec<_>, Vec<_>) =
+        subjects.users.iter().partition(|user| *user == ANONYMOUS);
+    let rows: Vec<_> =
+        (anonymous.iter().map(|_| row("anonymous", "anyone without credentials".to_owned())))
+            .chain(subjects.auth_types.iter().map(|auth_type| {
+                row("default role", format!("any {} user who is not disabled", name(auth_type)))
+            }))
+            .chain(named.iter().map(|user| row("user", name(user))))
+            .collect();
+    if rows.is_empty() { "nobody\n".to_owned() } else { table(["KIND", "WHO"], rows) }
+}

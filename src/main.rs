@@ -1,0 +1,10 @@
+//! The `artifact-pdp` program.
+
+use std::process::ExitCode;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> ExitCode {
+    artifact_pdp::cli::Program::new().run()
+}

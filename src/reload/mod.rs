@@ -1,0 +1,131 @@
+//! When to load again, and publishing each snapshot.
+
+mod options;
+mod reloader;
+pub(crate) mod secrets;
+
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
+    time::SystemTime,
+};
+
+use arc_swap::{ArcSwap, Guard};
+use tokio::sync::watch;
+
+pub use options::{OnInvalid, Options};
+pub(crate) use reloader::load_once;
+
+use crate::{
+    policy::{Decision, Question, Snapshot, Subject},
+    source::{Diagnostic, Notifier, Source, SourceError},
+};
+
+/// A policy that follows its source on a thread of its own, until the last clone is dropped.
+///
+/// It needs no async runtime. It logs each reload through `tracing`.
+#[derive(Clone, Debug)]
+pub struct LivePolicy {
+    shared: Arc<Shared>,
+    changes: watch::Receiver<Arc<Status>>,
+    notifier: Arc<CloseOnDrop>,
+}
+
+#[derive(Debug)]
+struct Shared {
+    status: ArcSwap<Status>,
+    counts: Counts,
+}
+
+/// The snapshot being served, and the state of its source.
+#[derive(Clone, Debug)]
+pub(crate) struct Status {
+    pub(crate) snapshot: Arc<Snapshot>,
+    pub(crate) loaded_at: SystemTime,
+    pub(crate) is_stale: bool,
+    /// From the latest load, whether or not it was applied.
+    pub(crate) diagnostics: Vec<Diagnostic>,
+}
+
+/// Reloads that changed the status. The first load is not one.
+#[derive(Debug, Default)]
+pub(crate) struct Counts {
+    pub(crate) applied: Count,
+    pub(crate) rejected: Count,
+    pub(crate) unreachable: Count,
+    /// When the source last returned from a load, in seconds since the epoch.
+    pub(crate) last_check: Count,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Count(AtomicU64);
+
+impl Count {
+    pub(crate) fn get(&self) -> u64 {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn add(&self, amount: u64) {
+        self.0.fetch_add(amount, Ordering::Relaxed);
+    }
+
+    fn set(&self, value: u64) {
+        self.0.store(value, Ordering::Relaxed);
+    }
+}
+
+#[derive(Debug)]
+struct CloseOnDrop(Notifier);
+
+impl Drop for CloseOnDrop {
+    fn drop(&mut self) {
+        self.0.close();
+    }
+}
+
+impl LivePolicy {
+    /// Blocks until the source has given its first policy, and fails if that one is not usable.
+    pub fn start(source: impl Source, options: Options) -> Result<Self, SourceError> {
+        reloader::start(Box::new(source), options)
+    }
+
+    /// Decides from the current snapshot, with no lock or I/O.
+    pub fn decide(&self, subject: Subject<'_>, question: Question<'_>) -> Decision {
+        self.status().snapshot.decide(subject, question)
+    }
+
+    /// The current snapshot, for several decisions that must agree. It never changes.
+    pub fn snapshot(&self) -> Arc<Snapshot> {
+        Arc::clone(&self.status().snapshot)
+    }
+
+    /// Whether the source is unreadable or was rejected, so that an older policy is in effect.
+    pub fn is_stale(&self) -> bool {
+        self.status().is_stale
+    }
+
+    /// The findings of the latest load, whether or not it was applied.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        self.status().diagnostics.clone()
+    }
+
+    /// Asks for a full reload, and returns without waiting for it.
+    pub fn force_reload(&self) {
+        self.notifier.0.force();
+    }
+
+    pub(crate) fn status(&self) -> Guard<Arc<Status>> {
+        self.shared.status.load()
+    }
+
+    /// Sees a status only once requests are answered from it.
+    pub(crate) fn changes(&self) -> watch::Receiver<Arc<Status>> {
+        self.changes.clone()
+    }
+
+    pub(crate) fn counts(&self) -> &Counts {
+        &self.shared.counts
+    }
+}

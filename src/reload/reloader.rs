@@ -1,0 +1,175 @@
+//! The thread that loads a source, and publishes what changed.
+
+use std::{
+    panic::{self, AssertUnwindSafe},
+    sync::Arc,
+    thread,
+    time::{Duration, Instant, SystemTime},
+};
+
+use arc_swap::ArcSwap;
+use tokio::sync::watch;
+
+use super::{CloseOnDrop, Count, Counts, LivePolicy, OnInvalid, Options, Shared, Status};
+use crate::{
+    policy::Snapshot,
+    source::{Diagnostic, Loaded, Notifier, Severity, Source, SourceError, Trigger},
+};
+
+/// How soon a source that is out of reach, or has given nothing yet, is tried again.
+const RETRY: Duration = Duration::from_secs(1);
+
+/// Waits for a source's first policy, errors and all.
+pub(crate) fn load_once(mut source: impl Source) -> Result<Loaded, SourceError> {
+    first_load(&mut source, &Notifier::new())
+}
+
+fn first_load(source: &mut dyn Source, notifier: &Notifier) -> Result<Loaded, SourceError> {
+    source.connect(notifier.clone());
+    loop {
+        if let Some(loaded) = load(source, Trigger::Start)? {
+            return Ok(loaded);
+        }
+        notifier.wait(Instant::now() + RETRY);
+    }
+}
+
+fn load(source: &mut dyn Source, trigger: Trigger) -> Result<Option<Loaded>, SourceError> {
+    // A panic would otherwise end the thread, and leave the policy stale without saying so.
+    panic::catch_unwind(AssertUnwindSafe(|| source.load(trigger)))
+        .unwrap_or_else(|_| Err(SourceError::new("the policy source panicked")))
+}
+
+pub(super) fn start(
+    mut source: Box<dyn Source>,
+    options: Options,
+) -> Result<LivePolicy, SourceError> {
+    let (notifier, began) = (Notifier::new(), Instant::now());
+    let Loaded { policy, diagnostics } =
+        first_load(&mut source, &notifier)?.checked(options.on_invalid == OnInvalid::Deny)?;
+    let snapshot = Arc::new(Snapshot::new(policy));
+    let status =
+        Arc::new(Status { snapshot, loaded_at: SystemTime::now(), is_stale: false, diagnostics });
+    log(&status, "policy loaded", began);
+
+    let shared =
+        Arc::new(Shared { status: ArcSwap::new(Arc::clone(&status)), counts: Counts::default() });
+    let (watchers, changes) = watch::channel(status);
+    let reloader = Reloader {
+        source,
+        options,
+        notifier: notifier.clone(),
+        shared: Arc::clone(&shared),
+        watchers,
+    };
+    reloader.note_check();
+    thread::Builder::new().name("policy-reload".into()).spawn(move || reloader.run())?;
+    Ok(LivePolicy { shared, changes, notifier: Arc::new(CloseOnDrop(notifier)) })
+}
+
+struct Reloader {
+    source: Box<dyn Source>,
+    options: Options,
+    notifier: Notifier,
+    shared: Arc<Shared>,
+    watchers: watch::Sender<Arc<Status>>,
+}
+
+impl Reloader {
+    fn run(mut self) {
+        let mut rescan_at = Instant::now() + self.options.rescan_interval;
+        while let Some(trigger) = self.notifier.wait(rescan_at) {
+            let began = Instant::now();
+            let outcome = load(&mut self.source, trigger);
+            self.note_check();
+            if trigger != Trigger::Notified {
+                rescan_at = Instant::now() + self.options.rescan_interval;
+            }
+            if outcome.as_ref().is_err_and(|error| error.is_unreachable) {
+                rescan_at = rescan_at.min(Instant::now() + RETRY);
+            }
+            if let Some(outcome) = outcome.transpose() {
+                self.publish_if_changed(outcome, trigger, began);
+            }
+        }
+    }
+
+    fn publish_if_changed(
+        &self,
+        outcome: Result<Loaded, SourceError>,
+        trigger: Trigger,
+        began: Instant,
+    ) {
+        // Held to the end, so that the old snapshot is freed here and not by a request.
+        let current = self.shared.status.load_full();
+        let (next, count, event) = self.status_after(&current, outcome);
+        let is_same = Arc::ptr_eq(&next.snapshot, &current.snapshot)
+            && next.is_stale == current.is_stale
+            && next.diagnostics == current.diagnostics;
+        if is_same {
+            if trigger == Trigger::Forced {
+                log(&current, "policy unchanged", began);
+            }
+            return;
+        }
+        let next = Arc::new(next);
+        count.add(1);
+        self.shared.status.store(Arc::clone(&next));
+        self.watchers.send_replace(Arc::clone(&next));
+        log(&next, event, began);
+    }
+
+    fn status_after(
+        &self,
+        current: &Status,
+        outcome: Result<Loaded, SourceError>,
+    ) -> (Status, &Count, &'static str) {
+        let (counts, kept) = (&self.shared.counts, Arc::clone(&current.snapshot));
+        match outcome.and_then(|loaded| loaded.checked(self.options.on_invalid == OnInvalid::Deny))
+        {
+            Ok(Loaded { policy, diagnostics }) => {
+                let snapshot =
+                    if policy == *kept.policy() { kept } else { Arc::new(kept.updated(policy)) };
+                let status =
+                    Status { snapshot, loaded_at: SystemTime::now(), is_stale: false, diagnostics };
+                (status, &counts.applied, "policy reloaded")
+            }
+            Err(SourceError { diagnostics, is_unreachable }) => {
+                let status = Status {
+                    snapshot: kept,
+                    loaded_at: current.loaded_at,
+                    is_stale: true,
+                    diagnostics,
+                };
+                if is_unreachable {
+                    (
+                        status,
+                        &counts.unreachable,
+                        "policy unreachable; still serving the last good one",
+                    )
+                } else {
+                    (status, &counts.rejected, "policy rejected; still serving the last good one")
+                }
+            }
+        }
+    }
+
+    fn note_check(&self) {
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        self.shared.counts.last_check.set(now.as_secs());
+    }
+}
+
+fn log(status: &Status, event: &str, began: Instant) {
+    let (revision, policy) = (status.snapshot.revision(), status.snapshot.policy());
+    let (users, roles) = (policy.user_count(), policy.role_count());
+    let errors = Diagnostic::count(&status.diagnostics, Severity::Error);
+    let warnings = Diagnostic::count(&status.diagnostics, Severity::Warning);
+    let duration_ms = began.elapsed().as_micros() as f64 / 1000.0;
+    match status.diagnostics.iter().find(|found| found.is_error()).map(Diagnostic::to_string) {
+        Some(cause) => {
+            tracing::error!(revision, users, roles, errors, warnings, duration_ms, cause, "{event}")
+        }
+        None => tracing::info!(revision, users, roles, warnings, duration_ms, "{event}"),
+    }
+}

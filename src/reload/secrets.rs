@@ -1,0 +1,172 @@
+//! Follows certificate and token files, with the same care for writers and swaps as a policy gets.
+
+use std::{
+    path::PathBuf,
+    sync::Arc,
+    thread,
+    time::{Duration, Instant},
+};
+
+use arc_swap::ArcSwap;
+
+use super::{CloseOnDrop, Count};
+use crate::{
+    source::{
+        Diagnostic, Notifier, SourceError, Trigger,
+        files::{Content, Layout, Tracker},
+    },
+    text::printable,
+};
+
+/// Looking at a few files is cheap, and uses up none of the user's inotify instances.
+const POLL_INTERVAL: Duration = Duration::from_millis(500);
+
+/// Builds a value from the files' contents, or names the position of the file at fault and why.
+pub(crate) type Parse<T> = fn(&[&[u8]]) -> Result<T, (usize, String)>;
+
+/// The last good value of a set of files.
+#[derive(Debug)]
+pub(crate) struct Secret<T> {
+    shared: Arc<Shared<T>>,
+    notifier: CloseOnDrop,
+}
+
+#[derive(Debug)]
+struct Shared<T> {
+    value: ArcSwap<T>,
+    applied: Count,
+    rejected: Count,
+}
+
+impl<T: Send + Sync + 'static> Secret<T> {
+    /// `what` names the files in logs.
+    pub(crate) fn follow(
+        what: &'static str,
+        paths: Vec<PathBuf>,
+        parse: Parse<T>,
+    ) -> Result<Self, SourceError> {
+        let notifier = Notifier::new();
+        let mut files = Files {
+            files: paths.into_iter().map(|path| File::new(path, &notifier)).collect(),
+            notifier: notifier.clone(),
+        };
+        while files.refresh(Trigger::Start).is_none() {
+            notifier.wait(Instant::now() + POLL_INTERVAL);
+        }
+        let value = ArcSwap::from_pointee(files.parse(parse)?);
+        let shared =
+            Arc::new(Shared { value, applied: Count::default(), rejected: Count::default() });
+        let published = Arc::clone(&shared);
+        thread::Builder::new()
+            .name(format!("{what}-reload"))
+            .spawn(move || files.run(what, parse, &published))?;
+        Ok(Self { shared, notifier: CloseOnDrop(notifier) })
+    }
+
+    pub(crate) fn current(&self) -> arc_swap::Guard<Arc<T>> {
+        self.shared.value.load()
+    }
+
+    pub(crate) fn force_reload(&self) {
+        self.notifier.0.force();
+    }
+
+    /// How many changes were applied, and how many rejected.
+    pub(crate) fn reloads(&self) -> (u64, u64) {
+        (self.shared.applied.get(), self.shared.rejected.get())
+    }
+}
+
+struct Files {
+    files: Vec<File>,
+    notifier: Notifier,
+}
+
+impl Files {
+    fn run<T>(mut self, what: &str, parse: Parse<T>, shared: &Shared<T>) {
+        while let Some(trigger) = self.notifier.wait(Instant::now() + POLL_INTERVAL) {
+            if self.refresh(trigger) != Some(true) {
+                continue;
+            }
+            match self.parse(parse) {
+                Ok(value) => {
+                    shared.value.store(Arc::new(value));
+                    shared.applied.add(1);
+                    tracing::info!("{what} reloaded");
+                }
+                Err(error) => {
+                    shared.rejected.add(1);
+                    tracing::error!(
+                        cause = &*printable(&error.to_string()),
+                        "{what} rejected; still using the previous"
+                    );
+                }
+            }
+        }
+    }
+
+    /// Whether anything changed since it last said so; `None` while a file is not settled.
+    fn refresh(&mut self, trigger: Trigger) -> Option<bool> {
+        let unsettled = self
+            .files
+            .iter_mut()
+            .map(|file| file.refresh(trigger))
+            .filter(|is_settled| !is_settled)
+            .count();
+        (unsettled == 0).then(|| {
+            self.files
+                .iter_mut()
+                .fold(false, |any, file| any | std::mem::take(&mut file.has_changed))
+        })
+    }
+
+    fn parse<T>(&self, parse: Parse<T>) -> Result<T, SourceError> {
+        let fault = |at: usize, cause: &str| {
+            SourceError::unreachable(Diagnostic::error(
+                self.files[at].path.display().to_string(),
+                cause,
+            ))
+        };
+        let contents =
+            self.files.iter().enumerate().map(|(at, file)| match (&file.outage, &file.content) {
+                (Some(cause), _) | (None, Err(cause)) => Err(fault(at, cause)),
+                (None, Ok(bytes)) => Ok(bytes.as_slice()),
+            });
+        parse(&contents.collect::<Result<Vec<_>, _>>()?).map_err(|(at, cause)| fault(at, &cause))
+    }
+}
+
+struct File {
+    path: PathBuf,
+    tracker: Tracker,
+    content: Result<Vec<u8>, String>,
+    /// Why the path cannot be reached.
+    outage: Option<String>,
+    has_changed: bool,
+}
+
+impl File {
+    fn new(path: PathBuf, notifier: &Notifier) -> Self {
+        let mut tracker = Tracker::new(path.clone(), Layout::Single);
+        tracker.connect(notifier.clone(), false);
+        Self { path, tracker, content: Ok(Vec::new()), outage: None, has_changed: false }
+    }
+
+    /// Returns whether the file is settled.
+    fn refresh(&mut self, trigger: Trigger) -> bool {
+        let own = |_: &_, content: Content<'_>| content.map(<[u8]>::to_vec).map_err(str::to_owned);
+        let outcome = self.tracker.refresh(trigger, own, |_, content| {
+            if let Some(content) = content.filter(|content| *content != self.content) {
+                (self.content, self.has_changed) = (content, true);
+            }
+        });
+        let outage = match outcome {
+            Ok(None) => return false,
+            Ok(Some(_)) => None,
+            Err(error) => error.diagnostics.into_iter().next().map(|found| found.message),
+        };
+        self.has_changed |= outage != self.outage;
+        self.outage = outage;
+        true
+    }
+}
