@@ -37,7 +37,11 @@ pub(super) fn run(args: &Args, sources: &Sources) -> Outcome {
     let text = || {
         output::report(&diagnostics);
         let Some(snapshot) = passed else {
-            return format!("invalid: {}, {}\n", count(errors, "error"), count(warnings, "warning"));
+            return format!(
+                "invalid: {}, {}\n",
+                count(errors, "error"),
+                count(warnings, "warning")
+            );
         };
         let (users, roles) = (
             count(snapshot.policy().user_count(), "user"),

@@ -146,3 +146,12 @@ fn check_length(field: &'static str, name: &str) -> Result<(), InvalidInput> {
     }
     Ok(())
 }
+
+impl std::str::FromStr for PermissionType {
+    type Err = InvalidInput;
+
+    /// Takes the name as spelt in policy files, in lower case.
+    fn from_str(name: &str) -> Result<Self, InvalidInput> {
+        parse_type("type", name)
+    }
+}

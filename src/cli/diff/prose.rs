@@ -1,6 +1,6 @@
 //! A difference for people: as text, or as Markdown in which no name can become markup.
 
-use std::fmt::Write;
+use std::{collections::HashSet, fmt::Write};
 
 use crate::{
     cli::output::name,
@@ -26,9 +26,13 @@ const TEXT: Style = Style { name, max_names: usize::MAX, max_changes: usize::MAX
 const MARKDOWN: Style = Style { name: code_span, max_names: 25, max_changes: 100 };
 
 pub(super) fn text(groups: &[Group]) -> String {
+    let named = named_users(groups);
     let render = |group: &Group| {
-        let mut text =
-            format!("{}{}\n", if is_alarming(group) { "! " } else { "" }, TEXT.who(&group.who));
+        let mut text = format!(
+            "{}{}\n",
+            if is_alarming(group) { "! " } else { "" },
+            TEXT.who(&group.who, &named)
+        );
         for (direction, what) in TEXT.changes(group) {
             let _ =
                 writeln!(text, "  {} {what}", if direction == Direction::Gain { '+' } else { '-' });
@@ -47,10 +51,10 @@ pub(super) fn markdown(groups: &[Group]) -> String {
     if groups.is_empty() {
         return page + NO_CHANGE;
     }
-    let mut is_cut = false;
+    let (named, mut is_cut) = (named_users(groups), false);
     for (shown, group) in groups.iter().enumerate() {
         let alarm = if is_alarming(group) { "**Review closely:** " } else { "" };
-        let mut item = format!("- {alarm}{}\n", MARKDOWN.who(&group.who));
+        let mut item = format!("- {alarm}{}\n", MARKDOWN.who(&group.who, &named));
         let changes = MARKDOWN.changes(group);
         for (direction, what) in changes.iter().take(MARKDOWN.max_changes) {
             let _ = writeln!(
@@ -80,6 +84,14 @@ pub(super) fn markdown(groups: &[Group]) -> String {
     page
 }
 
+fn named_users(groups: &[Group]) -> HashSet<&Name> {
+    let lists = groups.iter().filter_map(|group| match &group.who {
+        Who::Users { names, .. } => Some(names),
+        Who::Anyone { .. } => None,
+    });
+    lists.flatten().collect()
+}
+
 fn is_alarming(group: &Group) -> bool {
     group.opens_to_anonymous() || group.gains_all_permission()
 }
@@ -106,14 +118,21 @@ impl Style {
         }
     }
 
-    fn who(&self, who: &Who) -> String {
+    /// An excepted user may still gain or lose something similar, so say when to look for it.
+    fn anyone(&self, auth_type: &str, except: &[Name], named: &HashSet<&Name>) -> String {
+        let anyone = format!("any {} user", (self.name)(auth_type));
+        let pointer = match except.iter().filter(|user| named.contains(user)).count() {
+            _ if except.is_empty() => return anyone,
+            0 => "",
+            listed if listed == except.len() => " (listed separately)",
+            _ => " (some are listed separately)",
+        };
+        format!("{anyone} except {}{pointer}", self.names(except))
+    }
+
+    fn who(&self, who: &Who, named: &HashSet<&Name>) -> String {
         let (names, sign_in) = match who {
-            Who::Anyone { auth_type, except } if except.is_empty() => {
-                return format!("any {} user", (self.name)(auth_type));
-            }
-            Who::Anyone { auth_type, except } => {
-                return format!("any {} user except {}", (self.name)(auth_type), self.names(except));
-            }
+            Who::Anyone { auth_type, except } => return self.anyone(auth_type, except, named),
             Who::Users { names, sign_in } => (names, sign_in),
         };
         let users = match (names.as_slice(), sign_in) {
@@ -139,7 +158,10 @@ impl Style {
             (direction, format!("{}, which allows everything", (self.name)(ALL_PERMISSION)))
         });
         // What `all_permission` newly allows needs no listing; what is left after its loss does.
-        let listed = group.changes.iter().filter(|_| !group.gains_all_permission());
+        let listed = group
+            .changes
+            .iter()
+            .filter(|change| !group.gains_all_permission() || change.direction == Direction::Loss);
         all.into_iter()
             .chain(listed.map(|change| (change.direction, self.change(change))))
             .collect()

@@ -19,7 +19,7 @@ pub(crate) enum Direction {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Except {
     These(Vec<Target>),
-    /// Too many targets to name.
+    /// Not named: whatever the subject has in both.
     Many,
 }
 
@@ -190,6 +190,10 @@ impl<'a> Side<'a> {
             }
         }
         if !effects.is_empty() && self.has_all_permission() && !other.has_all_permission() {
+            if direction == Direction::Gain {
+                // "Everything" says it all, and lets users with different grants share a group.
+                effects.clear();
+            }
             effects.push(Effect::AllPermission(direction));
         }
         effects

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use access::{Comparison, Effect, Effects};
 pub(crate) use access::{Direction, Except};
 
-use super::{ANONYMOUS, Actions, Name, Policy, Target};
+use super::{ANONYMOUS, Actions, Name, PermissionType, Policy, Target};
 
 /// The authentication types under which a change reaches a named user.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -63,6 +63,11 @@ impl Group {
                         *action;
                 }
             }
+        }
+        if all_permission == Some(Direction::Gain) {
+            merged.extend(PermissionType::ALL.map(|kind| {
+                ((Direction::Gain, Target::everything(kind), Except::Many), kind.every_action())
+            }));
         }
         let change =
             |((direction, target, except), actions)| Change { direction, target, actions, except };

@@ -2,7 +2,7 @@
 
 use smol_str::StrExt;
 
-use super::{Entry, Report, report::shown};
+use super::{Entry, Report, excerpt::without_password, report::shown};
 use crate::{
     policy::{ALL_PERMISSION, Actions, Grants, Keys, Name, PermissionType, Target, WILDCARD},
     source::{Severity, yaml::Node},
@@ -127,7 +127,8 @@ impl Report<'_> {
                 granted.is_none() && !word.is_empty()
             });
             // After `pass:` the rest of the text may be a password, commas and all.
-            let words_to_name = if text.contains("pass") { 1 } else { usize::MAX };
+            let words_to_name =
+                if without_password(text) == text.as_str() { usize::MAX } else { 1 };
             for word in unknown.take(words_to_name) {
                 self.unknown_action(kind, node, item, word);
             }

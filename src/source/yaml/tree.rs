@@ -1,6 +1,6 @@
 //! Builds a tree from the parser's events, stopping as soon as a limit is passed.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, ops::RangeInclusive};
 
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError, Span, Tag};
 
@@ -75,7 +75,9 @@ impl Builder<'_> {
                 let is_plain = style == ScalarStyle::Plain;
                 if !text.is_empty() && !matches!(style, ScalarStyle::Literal | ScalarStyle::Folded)
                 {
-                    self.check_indentation(position)?;
+                    // Unquoted text takes in the lines below it, if they are indented further.
+                    let last = if is_plain { position_of(&span.end) } else { position };
+                    self.check_indentation(position.line..=last.line)?;
                 }
                 let text = (self.restore)(&text, is_plain && !self.is_in_flow()).ok_or_else(|| {
                     Malformed::new(position, "this `pass` is not valid YAML, and where it ends is unclear; quote it, on one line")
@@ -120,7 +122,7 @@ impl Builder<'_> {
                 self.add(node, closed.extent, closed.anchor)
             }
             Event::Alias(anchor) => {
-                self.check_indentation(position)?;
+                self.check_indentation(position.line..=position.line)?;
                 let (node, extent) = self.anchors.get(&anchor).cloned().ok_or_else(|| {
                     Malformed::new(position, "this alias stands inside its own anchor")
                 })?;
@@ -182,27 +184,29 @@ impl Builder<'_> {
     }
 
     /// The parser lets some tabs pass, but how deep a tab indents depends on the editor.
-    fn check_indentation(&self, position: Position) -> Result<(), Malformed> {
-        if !self.is_in_flow() && self.is_tabbed(position) {
-            return Err(Malformed::new(Position { column: 1, ..position }, TABS));
+    fn check_indentation(&self, lines: RangeInclusive<u32>) -> Result<(), Malformed> {
+        let first_from_here = self.tabbed_lines.partition_point(|line| line < lines.start());
+        match self.tabbed_lines.get(first_from_here) {
+            Some(&line) if lines.contains(&line) && !self.is_in_flow() => {
+                Err(Malformed::new(Position { line, column: 1 }, TABS))
+            }
+            _ => Ok(()),
         }
-        Ok(())
-    }
-
-    fn is_tabbed(&self, position: Position) -> bool {
-        self.tabbed_lines.binary_search(&position.line).is_ok()
     }
 
     /// Says what a policy's author most likely did, in place of the parser's own terms.
     fn explain(&self, error: &ScanError, text: &str) -> Malformed {
         let position = position_of(error.marker());
+        // The parser may blame the value above the tab.
+        let last_suspect = if error.info().contains("tab") { u32::MAX } else { position.line };
+        if let Err(tabs) = self.check_indentation(position.line..=last_suspect) {
+            return tabs;
+        }
         let line =
             text.split('\n').nth((position.line as usize).saturating_sub(1)).unwrap_or_default();
         let cause = match error.info() {
             "recursion limit exceeded" => return too_deep(position),
-            info if info.contains("tab") || (self.is_tabbed(position) && !self.is_in_flow()) => {
-                TABS
-            }
+
             _ if line.contains('\u{a0}') => "this line has a no-break space; use ordinary spaces",
             _ if ["<<<<<<<", "=======", ">>>>>>>"]
                 .iter()
@@ -256,6 +260,7 @@ fn tabbed_lines(text: &str) -> Vec<u32> {
     let lines = text.split('\n').zip(1..).take(if text.contains('\t') { usize::MAX } else { 0 });
     lines
         .filter(|(line, _)| line.trim_start_matches(' ').starts_with('\t'))
+        .filter(|(line, _)| line.trim_start().starts_with(|c| c != '#'))
         .map(|(_, number)| number)
         .collect()
 }

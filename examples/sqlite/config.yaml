@@ -1,0 +1,4 @@
+meta:
+  policy:
+    type: sqlite
+    path: policy.db

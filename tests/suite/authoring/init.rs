@@ -1,0 +1,35 @@
+use crate::support::*;
+
+#[test]
+fn init_writes_the_example_which_uses_every_type_and_passes_its_tests() {
+    let dir = Dir::new();
+    dir.pdp("init new/policy").exits(0);
+    dir.pdp("validate --strict new/policy").exits(0);
+    assert_eq!(
+        dir.pdp("test --policy new/policy new/policy/tests.yaml").exits(0).stdout,
+        "6 passed, 0 failed\n"
+    );
+    let bundle = dir.pdp("bundle new/policy").stdout;
+    assert_eq!(bundle, pdp(&["bundle", &example_policy()]).stdout);
+    assert_has(&bundle, &["all_permission"]);
+    assert_has(&bundle, &model::every_ask().iter().map(|ask| ask[0]).collect::<Vec<_>>());
+}
+
+#[test]
+fn init_never_touches_an_existing_policy() {
+    for existing in ["users/kim.yaml", "roles/developers.yaml", "tests.yaml"] {
+        let dir = Dir::with(&[(existing, "# mine")]);
+        assert_has(&dir.pdp("init .").exits(2).stderr, &["already exists"]);
+        assert_eq!(
+            (dir.read(existing).as_str(), std::fs::read_dir(dir.root()).unwrap().count()),
+            ("# mine", 1)
+        );
+    }
+}
+
+#[test]
+fn completions_know_the_commands() {
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        assert_has(&pdp(&["completions", shell]).exits(0).stdout, &["who-can", "on-invalid"]);
+    }
+}

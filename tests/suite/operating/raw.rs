@@ -1,0 +1,62 @@
+//! Peers that a gRPC library would never be.
+
+use bytes::Bytes;
+use prost::Message;
+use tokio::{
+    io::{AsyncReadExt, AsyncWriteExt},
+    net::TcpStream,
+};
+
+use crate::support::*;
+
+/// HTTP/2's preface and an empty SETTINGS frame.
+pub const GREETING: &[u8] = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n\0\0\0\x04\0\0\0\0\0";
+
+pub async fn peer_that_sent(address: &str, bytes: &[u8]) -> TcpStream {
+    let mut stream = TcpStream::connect(address).await.unwrap();
+    // The server may hang up before it has all of them.
+    let _ = stream.write_all(bytes).await;
+    stream
+}
+
+pub async fn is_hung_up_on(mut stream: TcpStream) {
+    let _ = patiently(stream.read_to_end(&mut Vec::new())).await;
+}
+
+/// An `Authorize` call whose last byte has yet to be sent.
+pub struct UnfinishedCall {
+    reply: h2::client::ResponseFuture,
+    body: h2::SendStream<Bytes>,
+    last_byte: Bytes,
+}
+
+impl UnfinishedCall {
+    /// Returns once the server has the call.
+    pub async fn start(server: &Server, request: &proto::AuthorizeRequest) -> Self {
+        let (mut client, connection) =
+            h2::client::handshake(TcpStream::connect(&server.address).await.unwrap())
+                .await
+                .unwrap();
+        tokio::spawn(connection);
+        let mut call = |path: &str, is_whole| {
+            let head = http::Request::post(format!("{}/{path}", server.url()))
+                .header("content-type", "application/grpc");
+            client.send_request(head.body(()).unwrap(), is_whole).unwrap()
+        };
+        let (reply, mut body) = call("artifactpdp.v1.PolicyService/Authorize", false);
+        let mut frame = Bytes::from(
+            [&[0][..], &(request.encoded_len() as u32).to_be_bytes(), &request.encode_to_vec()]
+                .concat(),
+        );
+        let last_byte = frame.split_off(frame.len() - 1);
+        body.send_data(frame, false).unwrap();
+        call("later", true).0.await.unwrap();
+        Self { reply, body, last_byte }
+    }
+
+    pub async fn finish(mut self) -> proto::AuthorizeResponse {
+        self.body.send_data(self.last_byte, true).unwrap();
+        let frame = patiently(self.reply).await.unwrap().into_body().data().await.unwrap().unwrap();
+        proto::AuthorizeResponse::decode(&frame[5..]).unwrap()
+    }
+}

@@ -1,0 +1,109 @@
+use std::{fs::File, process::Command};
+
+use super::validate_user;
+use crate::support::*;
+
+/// The caps turn a refusal that is slow or hungry into a kill.
+fn refusal_under_caps(dir: &Dir, policy: &str) -> String {
+    let memory = if cfg!(target_os = "linux") { "ulimit -v 262144;" } else { "" };
+    let script = format!("{memory} ulimit -t 20; exec \"$0\" validate \"$1\"");
+    run(Command::new("sh").args(["-c", &script, BINARY, &dir.path(policy)])).exits(1).stderr
+}
+
+#[test]
+fn hostile_content_is_refused_in_a_folder_and_in_a_bundle() {
+    let bomb: String = (1..30)
+        .map(|level| format!("x-{level}: &a{level} [{}]\n", format!("*a{}, ", level - 1).repeat(9)))
+        .collect();
+    let merges: String = (1..15)
+        .map(|level| {
+            format!("x-{level}: &a{level} {{<<: [{}]}}\n", format!("*a{}, ", level - 1).repeat(9))
+        })
+        .collect();
+    let chain: String =
+        (1..40).map(|level| format!("x-{level}: &a{level} [*a{}]\n", level - 1)).collect();
+    for (content, cause) in [
+        ("[".repeat(1 << 20), "32 levels"),
+        ("{a: ".repeat(1 << 18), "32 levels"),
+        ("- ".repeat(1 << 19), "32 levels"),
+        ("? ".repeat(1 << 19), "32 levels"),
+        (format!("x-a: {}{}", "[".repeat(32), "]".repeat(32)), "32 levels"),
+        (format!("x-0: &a0 x\n{chain}"), "32 levels"),
+        (format!("x-0: &a0 x\n{bomb}"), "aliases expand"),
+        (format!("x-0: &a0 {{a: b}}\n{merges}"), "aliases expand"),
+        (
+            format!("x-0: &a {}\nroles: [{}]", "r,".repeat(1 << 19), "*a,".repeat(10_000)),
+            "aliases expand",
+        ),
+    ] {
+        let dir = Dir::with(&[("p/users/kim.yaml", &content), ("b.yaml", &content)]);
+        assert_has(&refusal_under_caps(&dir, "p"), &["kim.yaml:", cause]);
+        assert_has(&refusal_under_caps(&dir, "b.yaml"), &["b.yaml:", cause]);
+    }
+    validate_user(format!("x-a: {}{}", "[".repeat(31), "]".repeat(31)), "").exits(0);
+}
+
+#[test]
+fn oversized_files_are_refused_unread() {
+    let dir = Dir::with(&[("p/users/kim.yaml", &"#".repeat(4 << 20))]);
+    dir.pdp("validate p").exits(0);
+    File::create(dir.path("p/users/kim.yaml")).unwrap().set_len((4 << 20) + 1).unwrap();
+    File::create(dir.path("b.yaml")).unwrap().set_len((256 << 20) + 1).unwrap();
+    assert_has(&refusal_under_caps(&dir, "p"), &["kim.yaml", "4 MiB"]);
+    assert_has(&refusal_under_caps(&dir, "b.yaml"), &["b.yaml", "256 MiB"]);
+}
+
+#[test]
+fn pipes_and_devices_are_refused_unopened() {
+    let dir = Dir::new();
+    dir.link("p/users/zero.yaml", "/dev/zero");
+    run(Command::new("mkfifo").arg(dir.path("p/users/kim.yaml"))).exits(0);
+    assert_has(
+        &refusal_under_caps(&dir, "p"),
+        &[
+            "kim.yaml: error: this is not a regular file",
+            "zero.yaml: error: this is not a regular file",
+        ],
+    );
+    assert_has(&refusal_under_caps(&dir, "p/users/kim.yaml"), &["not a regular file"]);
+    assert_has(
+        &dir.pdp("validate --config p/users/kim.yaml").exits(2).stderr,
+        &["not a regular file"],
+    );
+}
+
+#[test]
+fn symlink_loops_and_mazes_are_refused() {
+    for (link, target) in [
+        ("p/users/kim.yaml", "kim.yaml"),
+        ("p/users/again", "."),
+        ("p/users/a/up", "../.."),
+        ("p/users/self", "self"),
+        ("p/users", "users"),
+        ("p", "p"),
+    ] {
+        let dir = Dir::new();
+        dir.link(link, target);
+        assert_has(&refusal_under_caps(&dir, "p"), &[link, "loop"]);
+    }
+    let dir = Dir::with(&[("25/kim.yaml", "{}")]);
+    dir.link("p/users", "../0");
+    for (level, name) in (0..25).flat_map(|level| [(level, "a"), (level, "b")]) {
+        dir.link(&format!("{level}/{name}"), &format!("../{}", level + 1));
+    }
+    assert_has(&refusal_under_caps(&dir, "p"), &["in more than 64 ways"]);
+}
+
+#[test]
+fn endless_mistakes_make_a_bounded_report() {
+    let output = validate_user(
+        format!("permissions:\n  api_role_permissions:\n{}", "  - nope\n".repeat(5000)),
+        "",
+    )
+    .exits(1);
+    assert_has(&output.stderr, &["leaves out 4000 more findings"]);
+    assert_has(
+        &validate_user(format!("roles: [{}]", "r".repeat(1025)), "").exits(1).stderr,
+        &["at most 1024"],
+    );
+}

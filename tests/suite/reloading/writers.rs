@@ -1,0 +1,102 @@
+use std::{fs::File, io::Write};
+
+use super::*;
+
+#[tokio::test]
+async fn a_file_written_in_halves_is_not_read_between_them() {
+    for flags in
+        [&[][..], &["--rescan-interval", "20ms"], &["--watch", "poll", "--rescan-interval", "20ms"]]
+    {
+        let dir = Dir::new();
+        guarded_policy(&dir, ".");
+        let server = Server::start(&dir.root(), flags).await;
+        let load = Load::expecting(&server, &GUARDED).await;
+        let mut file = File::create(dir.path("users/off.yaml")).unwrap();
+        for half in ["roles: [new]\n", DISABLED] {
+            reload_passes(&server, &dir, ".").await;
+            load.goes_on().await;
+            file.write_all(half.as_bytes()).unwrap();
+        }
+        drop(file);
+        server.comes_to_serve(&dir.revision(".")).await;
+        load.finish().await;
+    }
+}
+
+#[tokio::test]
+async fn a_bundle_written_in_halves_is_not_read_between_them() {
+    let roles = "roles: {default/github: {permissions: {adapter_basic_permissions: {lib: r}}}}\n";
+    let dir = Dir::with(&[("b.yaml", &format!("{roles}users: {{off: {{enabled: no}}}}"))]);
+    let server = Server::start(&dir.path("b.yaml"), &["--rescan-interval", "20ms"]).await;
+    let load = Load::expecting(&server, &GUARDED).await;
+    let mut file = File::create(dir.path("b.yaml")).unwrap();
+    file.write_all(roles.as_bytes()).unwrap();
+    let checks = "policy_last_check_timestamp_seconds";
+    server.metric_reaches(checks, server.metric(checks).await + 2.0).await;
+    file.write_all(b"users: {off: {enabled: no}, kim: {enabled: no}}").unwrap();
+    drop(file);
+    server.comes_to_deny("kim").await;
+    load.finish().await;
+}
+
+#[tokio::test]
+async fn a_start_waits_for_a_file_that_is_being_written() {
+    let dir = Dir::new();
+    guarded_policy(&dir, ".");
+    let mut file = File::create(dir.path("users/off.yaml")).unwrap();
+    file.write_all(b"roles: []\n").unwrap();
+    let other = Dir::with(&[("users/kim.yaml", "")]);
+    let finish = async {
+        // A start on a file that has just been emptied takes half a second.
+        drop(Server::start(&other.root(), &[]).await);
+        file.write_all(DISABLED.as_bytes()).unwrap();
+        drop(file);
+    };
+    let first_answer = async { Server::start(&dir.root(), &[]).await.may_read_lib("off").await };
+    assert!(!tokio::join!(first_answer, finish).0);
+}
+
+#[tokio::test]
+async fn a_writer_that_never_closes_is_waited_for_only_so_long() {
+    let dir = Dir::new();
+    guarded_policy(&dir, ".");
+    let server = Server::start(&dir.root(), &["--on-invalid", "deny"]).await;
+    let load = Load::expecting(&server, &GUARDED).await;
+    let mut finished = File::create(dir.path("users/kim.yaml")).unwrap();
+    finished.write_all(DISABLED.as_bytes()).unwrap();
+    let left_empty = File::create(dir.path("users/off.yaml")).unwrap();
+
+    server.comes_to_deny("kim").await;
+    server.logs("its writer has kept it open").await;
+    load.finish().await;
+    drop(left_empty);
+    server.comes_to_allow("off").await;
+}
+
+#[tokio::test]
+async fn editors_saves_and_leftovers_cause_no_wrong_answer() {
+    let dir = Dir::new();
+    guarded_policy(&dir, ".");
+    let server = Server::start(&dir.root(), &[]).await;
+    let load = Load::expecting(&server, &GUARDED).await;
+    dir.write("users/.off.yaml.swp", b"\0\x01");
+    dir.write("users/#off.yaml#", "{{");
+    dir.link("users/.#off.yaml", "editor@host.1");
+    dir.link("users/off.yaml.lock", "nowhere");
+    for save in 0..10 {
+        dir.write_by_rename("users/off.yaml", format!("roles: [atomic-{save}]\n{DISABLED}"));
+        reload_passes(&server, &dir, ".").await;
+
+        // Vim moves the file aside and makes a new one, so for a moment there is none.
+        dir.rename("users/off.yaml", "users/off.yaml~");
+        dir.write("users/4913", "");
+        dir.remove("users/4913");
+        if save == 0 {
+            reload_passes(&server, &dir, ".").await;
+        }
+        dir.write("users/off.yaml", format!("roles: [vim-{save}]\n{DISABLED}"));
+    }
+    server.comes_to_serve(&dir.revision(".")).await;
+    load.finish().await;
+    assert!(!server.log().contains("ERROR"));
+}

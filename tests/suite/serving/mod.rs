@@ -1,0 +1,5 @@
+mod authorize;
+mod cases;
+mod discovery;
+mod listing;
+mod properties;
