@@ -1,0 +1,142 @@
+//! How the workload is put to artifact-pdp.
+
+use std::{env, fs, path::Path, sync::Arc};
+
+use prost::Message;
+use serde_json::json;
+use tempfile::TempDir;
+
+use crate::{
+    Result,
+    client::{Call, Rpc},
+    measure::Switch,
+    process::{Process, free_address},
+    proto,
+    workload::{Ask, Workload},
+};
+
+static AUTHORIZE: Rpc = Rpc {
+    uri: "http://localhost/artifactpdp.v1.PolicyService/Authorize",
+    decisions: |reply| Ok(vec![proto::AuthorizeResponse::decode(reply)?.allowed]),
+};
+
+static BATCH: Rpc = Rpc {
+    uri: "http://localhost/artifactpdp.v1.PolicyService/BatchAuthorize",
+    decisions: |reply| {
+        Ok(proto::BatchAuthorizeResponse::decode(reply)?
+            .results
+            .iter()
+            .map(|result| result.allowed)
+            .collect())
+    },
+};
+
+pub struct Pdp {
+    dir: TempDir,
+    pub singles: Arc<Vec<Call>>,
+    pub batches: Arc<Vec<Call>>,
+    pub switch: Switch,
+}
+
+fn request(ask: &Ask) -> proto::AuthorizeRequest {
+    proto::AuthorizeRequest {
+        subject: Some(proto::Subject { user: ask.user.clone(), auth_type: "github".into() }),
+        resource: Some(proto::Resource {
+            r#type: ask.kind.into(),
+            repository: ask.repository.clone(),
+            image: ask.image.clone(),
+        }),
+        action: ask.action.into(),
+        explain: false,
+    }
+}
+
+pub fn write_policy(workload: &Workload, folder: &Path) -> Result<()> {
+    for (section, holders) in [("users", &workload.users), ("roles", &workload.roles)] {
+        fs::create_dir_all(folder.join(section))?;
+        for holder in holders {
+            let mut document = json!({});
+            if !holder.roles.is_empty() {
+                document["roles"] =
+                    holder.roles.iter().map(|role| workload.roles[*role].name.as_str()).collect();
+            }
+            for grant in &holder.grants {
+                let keys = ["permissions", grant.kind, &grant.repository, &grant.image]
+                    .into_iter()
+                    .filter(|key| !key.is_empty());
+                *keys.fold(&mut document, |node, key| &mut node[key]) = json!(grant.actions);
+            }
+            fs::write(
+                folder.join(format!("{section}/{}.yaml", holder.name)),
+                serde_yaml::to_string(&document)?,
+            )?;
+        }
+    }
+    Ok(())
+}
+
+impl Pdp {
+    pub fn new(workload: &Workload) -> Result<Self> {
+        let dir = tempfile::tempdir()?;
+        write_policy(workload, &dir.path().join("policy"))?;
+        let singles = workload
+            .asks(100_000, 1)
+            .into_iter()
+            .map(|(_, asks)| Call::new(&AUTHORIZE, &request(&asks[0]), vec![asks[0].is_allowed]));
+        let batches = workload.asks(2000, 100).into_iter().map(|(_, asks)| {
+            let batch =
+                proto::BatchAuthorizeRequest { requests: asks.iter().map(request).collect() };
+            Call::new(&BATCH, &batch, asks.iter().map(|ask| ask.is_allowed).collect())
+        });
+        let switch = Switch {
+            file: dir.path().join("policy/users/switch.yaml"),
+            scratch: dir.path().join("scratch"),
+            contents: ["write", "read"].map(|action| {
+                format!("permissions:\n  adapter_basic_permissions:\n    switch: [{action}]\n")
+            }),
+            call: Call::new(&AUTHORIZE, &request(&switch_ask()), vec![false]),
+        };
+        switch.set(false)?;
+        Ok(Self {
+            singles: Arc::new(singles.collect()),
+            batches: Arc::new(batches.collect()),
+            switch,
+            dir,
+        })
+    }
+
+    pub async fn start(&self, flags: &[&str]) -> Result<Process> {
+        let (address, policy) =
+            (free_address()?, self.dir.path().join("policy").display().to_string());
+        let args = [
+            "serve",
+            "--policy",
+            &policy,
+            "--listen",
+            &address,
+            "--admin-listen",
+            "127.0.0.1:0",
+            "--log-level",
+            "warn",
+        ];
+        let probe =
+            self.singles.iter().find(|call| call.expected == [true]).ok_or("nothing is allowed")?;
+        Process::start(&env::var("PDP")?, &[&args, flags].concat(), &address, probe).await
+    }
+
+    /// The same work for the load's core, where the server does not look.
+    pub fn unwatched_switch(&self) -> Switch {
+        Switch { file: self.dir.path().join("unwatched"), ..self.switch.clone() }
+    }
+}
+
+pub fn switch_ask() -> Ask {
+    Ask {
+        user: "switch".into(),
+        kind: "adapter_basic_permissions",
+        repository: "switch".into(),
+        image: String::new(),
+        action: "read",
+        is_allowed: false,
+    }
+}
