@@ -11,7 +11,10 @@ use super::{
 };
 use crate::{
     policy::Snapshot,
-    server::{answers, proto},
+    server::{
+        answers,
+        proto::{self, policy_service_client::PolicyServiceClient},
+    },
 };
 
 /// How often a listing starts again because the policy changed between its pages.
@@ -56,9 +59,9 @@ impl Backend {
     ) -> Result<proto::AuthorizeResponse, Status> {
         match self {
             Self::Local(snapshot) => answers::authorize(snapshot, &request),
-            Self::Remote(remote) => {
-                remote.call(request, async |client, call| client.authorize(call).await)
-            }
+            Self::Remote(remote) => remote.call(request, async |channel, call| {
+                PolicyServiceClient::new(channel).authorize(call).await
+            }),
         }
     }
 
@@ -72,9 +75,9 @@ impl Backend {
                 proto::ListPermissionsRequest { page_token, page_size: PAGE_SIZE, ..query.clone() };
             let mut page = match self {
                 Self::Local(snapshot) => answers::list_permissions(snapshot, &request),
-                Self::Remote(remote) => {
-                    remote.call(request, async |client, call| client.list_permissions(call).await)
-                }
+                Self::Remote(remote) => remote.call(request, async |channel, call| {
+                    PolicyServiceClient::new(channel).list_permissions(call).await
+                }),
             }?;
             whole.permissions.append(&mut page.permissions);
             *whole = proto::ListPermissionsResponse {
@@ -95,9 +98,9 @@ impl Backend {
                 proto::ListSubjectsRequest { page_token, page_size: PAGE_SIZE, ..query.clone() };
             let page = match self {
                 Self::Local(snapshot) => answers::list_subjects(snapshot, &request),
-                Self::Remote(remote) => {
-                    remote.call(request, async |client, call| client.list_subjects(call).await)
-                }
+                Self::Remote(remote) => remote.call(request, async |channel, call| {
+                    PolicyServiceClient::new(channel).list_subjects(call).await
+                }),
             }?;
             whole.users.extend(page.users);
             whole.auth_types.extend(page.auth_types);

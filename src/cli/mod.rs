@@ -4,6 +4,7 @@ mod backend;
 mod bundle;
 mod check;
 mod diff;
+mod health;
 mod init;
 mod output;
 mod permissions;
@@ -54,7 +55,9 @@ enum Command {
     /// List who may do an action
     WhoCan(who_can::Args),
     /// Show the revision that a server is serving, and whether it is stale
-    Status(status::Args),
+    Status(remote::ServerArgs),
+    /// Ask either port of a server whether it is serving
+    Health(remote::ServerArgs),
     /// Report every mistake in a policy
     Validate(validate::Args),
     /// Run a policy author's expected decisions
@@ -110,6 +113,7 @@ impl Program {
             Command::Permissions(args) => permissions::run(args, &sources),
             Command::WhoCan(args) => who_can::run(args, &sources),
             Command::Status(args) => status::run(&args),
+            Command::Health(args) => health::run(&args),
             Command::Validate(args) => validate::run(&args, &sources),
             Command::Test(args) => test::run(&args, &sources),
             Command::Diff(args) => diff::run(&args),

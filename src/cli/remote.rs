@@ -9,15 +9,33 @@ use tonic::{
     transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity},
 };
 
-use super::output::{Failure, with_cause};
+use super::output::{Failure, Format, with_cause};
 use crate::{
-    server::{self, proto::policy_service_client::PolicyServiceClient, tokens::read_tokens},
+    server::{self, tokens::read_tokens},
     source::{Diagnostic, files::read_small_file},
     text::quote,
 };
 
 pub(super) const SERVER_HELP: &str =
     "A running server, such as http://127.0.0.1:50051 or https://pdp.example:50051";
+
+/// The flags of a command that only a server can answer.
+#[derive(clap::Args)]
+pub(super) struct ServerArgs {
+    #[arg(long, value_name = "URL", help = SERVER_HELP)]
+    server: String,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    pub(super) format: Format,
+    #[command(flatten)]
+    connection: ConnectionArgs,
+}
+
+impl ServerArgs {
+    pub(super) fn connect(&self) -> Result<Remote, Failure> {
+        self.connection.connect(&self.server)
+    }
+}
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "With --server")]
@@ -44,7 +62,7 @@ pub(super) struct ConnectionArgs {
 
 pub(super) struct Remote {
     runtime: Runtime,
-    client: PolicyServiceClient<Channel>,
+    channel: Channel,
     authorization: Option<AsciiMetadataValue>,
     timeout: Duration,
 }
@@ -84,8 +102,8 @@ impl ConnectionArgs {
             .block_on(async { tokio::time::timeout(self.timeout, endpoint.connect()).await });
         let channel = channel
             .map_err(|_| Failure::new(format!("cannot connect to {}: timed out", quote(url))))?;
-        let client = PolicyServiceClient::new(channel.map_err(|error| failed(&error))?);
-        Ok(Remote { runtime, client, authorization, timeout: self.timeout })
+        let channel = channel.map_err(|error| failed(&error))?;
+        Ok(Remote { runtime, channel, authorization, timeout: self.timeout })
     }
 
     fn tls(&self) -> Result<ClientTlsConfig, Failure> {
@@ -119,17 +137,14 @@ impl Remote {
     pub(super) fn call<In, Out>(
         &self,
         message: In,
-        rpc: impl AsyncFnOnce(
-            &mut PolicyServiceClient<Channel>,
-            Request<In>,
-        ) -> Result<Response<Out>, Status>,
+        rpc: impl AsyncFnOnce(Channel, Request<In>) -> Result<Response<Out>, Status>,
     ) -> Result<Out, Status> {
         let mut request = Request::new(message);
         if let Some(authorization) = &self.authorization {
             request.metadata_mut().insert("authorization", authorization.clone());
         }
         let reply = self.runtime.block_on(async {
-            tokio::time::timeout(self.timeout, rpc(&mut self.client.clone(), request)).await
+            tokio::time::timeout(self.timeout, rpc(self.channel.clone(), request)).await
         });
         reply.map_err(|_| Status::deadline_exceeded("no reply in time"))?.map(Response::into_inner)
     }

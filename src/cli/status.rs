@@ -6,11 +6,11 @@ use serde_json::json;
 
 use super::{
     Outcome,
-    output::{self, Format, diagnostic_json, name},
-    remote::{ConnectionArgs, SERVER_HELP},
+    output::{self, diagnostic_json, name},
+    remote::ServerArgs,
 };
 use crate::{
-    server::proto,
+    server::proto::{self, policy_service_client::PolicyServiceClient},
     source::{Diagnostic, Position, Severity},
     text::count,
 };
@@ -18,21 +18,10 @@ use crate::{
 /// The last second that RFC 3339 can write.
 const END_OF_YEAR_9999: i64 = 253_402_300_799;
 
-#[derive(clap::Args)]
-pub(super) struct Args {
-    #[arg(long, value_name = "URL", help = SERVER_HELP)]
-    server: String,
-    /// How to print the result
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
-    #[command(flatten)]
-    connection: ConnectionArgs,
-}
-
-pub(super) fn run(args: &Args) -> Outcome {
-    let remote = args.connection.connect(&args.server)?;
-    let reply = remote.call(proto::GetPolicyStatusRequest {}, async |client, call| {
-        client.get_policy_status(call).await
+pub(super) fn run(args: &ServerArgs) -> Outcome {
+    let remote = args.connect()?;
+    let reply = remote.call(proto::GetPolicyStatusRequest {}, async |channel, call| {
+        PolicyServiceClient::new(channel).get_policy_status(call).await
     })?;
     let status = reply.status.unwrap_or_default();
     let diagnostics: Vec<_> = status.diagnostics.iter().map(diagnostic).collect();

@@ -29,6 +29,7 @@ async fn during_the_delay_it_reports_not_serving_and_still_answers() {
             .unwrap();
         assert_eq!(reply.into_inner().status(), expected);
     }
+    assert_eq!(pdp(&["health", "--server", &server.admin]).exits(1).stdout, "NOT_SERVING\n");
     assert_has(&server.get("/readyz").await, &["503"]);
     assert_has(&server.get("/healthz").await, &["200"]);
     assert!(server.may_read_lib("dev").await);

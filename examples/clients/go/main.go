@@ -1,0 +1,44 @@
+// This program asks the server at its argument about the example policy.
+package main
+
+//go:generate buf generate ../../../proto
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"os"
+	"strings"
+
+	"google.golang.org/grpc/credentials/insecure"
+
+	pdp "example.com/registry/gen/artifactpdp/v1"
+)
+
+func main() {
+	if len(os.Args) != 2 {
+		log.Fatal("usage: go run . HOST:PORT")
+	}
+	if err := run(context.Background(), os.Args[1]); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func run(ctx context.Context, target string) error {
+	authorizer, err := NewAuthorizer(target, insecure.NewCredentials())
+	if err != nil {
+		return err
+	}
+	defer authorizer.Close()
+
+	dev := &pdp.Subject{User: "dev", AuthType: "artipie"}
+	releases := &pdp.Resource{Type: "adapter_basic_permissions", Repository: "maven-releases"}
+	for _, action := range []string{"read", "write", "no-such-action"} {
+		fmt.Printf("%s: %t\n", action, authorizer.Allowed(ctx, dev, releases, action))
+	}
+	permissions, err := authorizer.Permissions(ctx, dev, 2)
+	for _, entry := range permissions {
+		fmt.Println(entry.GetResource().GetRepository(), strings.Join(entry.GetActions(), ","))
+	}
+	return err
+}

@@ -1,0 +1,33 @@
+package example;
+
+import artifactpdp.v1.Resource;
+import artifactpdp.v1.Subject;
+import io.grpc.InsecureChannelCredentials;
+import java.util.List;
+
+/** Asks a server about the example policy. */
+public final class Main {
+  private Main() {}
+
+  /** Takes the server's HOST:PORT. */
+  public static void main(String[] args) {
+    if (args.length != 1) {
+      System.err.println("usage: example.Main HOST:PORT");
+      System.exit(2);
+    }
+    var dev = Subject.newBuilder().setUser("dev").setAuthType("artipie").build();
+    var releases = Resource.newBuilder()
+        .setType("adapter_basic_permissions")
+        .setRepository("maven-releases")
+        .build();
+    try (var authorizer = new Authorizer(args[0], InsecureChannelCredentials.create())) {
+      for (var action : List.of("read", "write", "no-such-action")) {
+        System.out.println(action + ": " + authorizer.allowed(dev, releases, action));
+      }
+      for (var entry : authorizer.permissions(dev, 2)) {
+        var actions = String.join(",", entry.getActionsList());
+        System.out.println(entry.getResource().getRepository() + " " + actions);
+      }
+    }
+  }
+}

@@ -1,0 +1,27 @@
+// Asks the server at its argument about the example policy.
+
+import { credentials } from "@grpc/grpc-js";
+
+import { Authorizer } from "./authorizer";
+
+async function main(target: string | undefined): Promise<void> {
+  if (!target) throw new Error("usage: node dist/main.js HOST:PORT");
+  const authorizer = new Authorizer(target, credentials.createInsecure());
+  const dev = { user: "dev", authType: "artipie" };
+  const releases = { type: "adapter_basic_permissions", repository: "maven-releases" };
+  try {
+    for (const action of ["read", "write", "no-such-action"]) {
+      console.log(`${action}: ${await authorizer.allowed(dev, releases, action)}`);
+    }
+    for (const entry of await authorizer.permissions(dev, 2)) {
+      console.log(entry.resource?.repository, entry.actions.join(","));
+    }
+  } finally {
+    authorizer.close();
+  }
+}
+
+main(process.argv[2]).catch((error: unknown) => {
+  console.error(String(error));
+  process.exitCode = 1;
+});

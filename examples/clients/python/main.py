@@ -1,0 +1,23 @@
+"""Asks the server at its argument about the example policy."""
+
+import sys
+from contextlib import closing
+
+from artifactpdp.v1 import policy_pb2 as pdp
+from authorizer import Authorizer
+
+
+def main(target: str) -> None:
+    dev = pdp.Subject(user="dev", auth_type="artipie")
+    releases = pdp.Resource(type="adapter_basic_permissions", repository="maven-releases")
+    with closing(Authorizer(target)) as authorizer:
+        for action in ("read", "write", "no-such-action"):
+            print(f"{action}: {str(authorizer.allowed(dev, releases, action)).lower()}")
+        for entry in authorizer.permissions(dev, page_size=2):
+            print(entry.resource.repository, ",".join(entry.actions))
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit("usage: python main.py HOST:PORT")
+    main(sys.argv[1])

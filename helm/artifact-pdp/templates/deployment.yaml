@@ -1,0 +1,118 @@
+{{- $usesGit := eq (include "artifact-pdp.policySource" .) "gitSync" }}
+{{- $secrets := dict "tls" .Values.tls.existingSecret "client-ca" .Values.tls.clientCASecret "tokens" .Values.tokens.existingSecret }}
+{{- if and .Values.tls.clientCASecret (not .Values.tls.existingSecret) }}
+{{- fail "tls.clientCASecret needs tls.existingSecret" }}
+{{- end }}
+{{- if ge (int .Values.shutdown.delaySeconds) (int .Values.shutdown.timeoutSeconds) }}
+{{- fail "shutdown.delaySeconds must be less than shutdown.timeoutSeconds, which includes it" }}
+{{- end }}
+{{- if eq (int .Values.ports.grpc) (int .Values.ports.admin) }}
+{{- fail "ports.grpc and ports.admin must differ" }}
+{{- end }}
+apiVersion: apps/v1
+kind: Deployment
+{{ include "artifact-pdp.metadata" (dict "root" .) }}
+spec:
+  {{- if not .Values.autoscaling.enabled }}
+  replicas: {{ int .Values.replicaCount }}
+  {{- end }}
+  minReadySeconds: {{ int .Values.minReadySeconds }}
+  strategy:
+    type: RollingUpdate
+    rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
+  selector:
+    matchLabels:
+      {{- include "artifact-pdp.selectorLabels" . | nindent 6 }}
+  # Nothing in this template depends on the policy's content, so a policy change restarts no pod.
+  template:
+    metadata:
+      labels:
+        {{- merge (include "artifact-pdp.selectorLabels" . | fromYaml) (.Values.podLabels | default dict) | toYaml | nindent 8 }}
+      {{- with .Values.podAnnotations }}
+      annotations:
+        {{- toYaml . | nindent 8 }}
+      {{- end }}
+    spec:
+      {{- include "artifact-pdp.podSettings" . | nindent 6 }}
+      terminationGracePeriodSeconds: {{ add .Values.shutdown.timeoutSeconds 5 }}
+      {{- with .Values.priorityClassName }}
+      priorityClassName: {{ quote . }}
+      {{- end }}
+      {{- with .Values.affinity }}
+      affinity:
+        {{- toYaml . | nindent 8 }}
+      {{- end }}
+      topologySpreadConstraints:
+        {{- with .Values.topologySpreadConstraints }}
+        {{- toYaml . | nindent 8 }}
+        {{- else }}
+        - topologyKey: kubernetes.io/hostname
+          maxSkew: 1
+          whenUnsatisfiable: ScheduleAnyway
+          matchLabelKeys: [pod-template-hash]
+          labelSelector:
+            matchLabels:
+              {{- include "artifact-pdp.selectorLabels" . | nindent 14 }}
+        {{- end }}
+      {{- if $usesGit }}
+      initContainers:
+        {{- include "artifact-pdp.gitSyncContainer" (dict "root" . "name" "git-clone" "flag" "--one-time") | nindent 8 }}
+      {{- end }}
+      containers:
+        - name: artifact-pdp
+          {{- include "artifact-pdp.containerSettings" . | nindent 10 }}
+          args:
+            - serve
+            - {{ printf "--policy=%s" (include "artifact-pdp.policyPath" .) | quote }}
+            - {{ printf "--listen=%s:%d" .Values.listenAddress (int .Values.ports.grpc) | quote }}
+            - {{ printf "--admin-listen=%s:%d" .Values.listenAddress (int .Values.ports.admin) | quote }}
+            - --shutdown-delay={{ int .Values.shutdown.delaySeconds }}s
+            - --shutdown-timeout={{ int .Values.shutdown.timeoutSeconds }}s
+            {{- if .Values.tls.existingSecret }}
+            - --tls-cert=/etc/artifact-pdp/tls/tls.crt
+            - --tls-key=/etc/artifact-pdp/tls/tls.key
+            {{- end }}
+            {{- if .Values.tls.clientCASecret }}
+            - --tls-client-ca=/etc/artifact-pdp/client-ca/ca.crt
+            {{- end }}
+            {{- if .Values.tokens.existingSecret }}
+            - --token-file=/etc/artifact-pdp/tokens/{{ .Values.tokens.key }}
+            {{- end }}
+            {{- with .Values.extraArgs }}
+            {{- toYaml . | nindent 12 }}
+            {{- end }}
+          env:
+            - {name: PDP_ON_INVALID, value: {{ quote .Values.policy.onInvalid }}}
+            - {name: PDP_WATCH, value: {{ quote .Values.policy.watch }}}
+            - {name: PDP_RESCAN_INTERVAL, value: {{ quote .Values.policy.rescanInterval }}}
+            - {name: PDP_LOG_FORMAT, value: {{ quote .Values.log.format }}}
+            - {name: PDP_LOG_LEVEL, value: {{ quote .Values.log.level }}}
+            {{- if .Values.log.decisions }}
+            - {name: PDP_DECISION_LOG, value: "-"}
+            {{- end }}
+            {{- with .Values.extraEnv }}
+            {{- toYaml . | nindent 12 }}
+            {{- end }}
+          ports:
+            - {name: grpc, containerPort: {{ int .Values.ports.grpc }}}
+            - {name: admin, containerPort: {{ int .Values.ports.admin }}}
+          {{- include "artifact-pdp.probe" (dict "root" . "name" "startupProbe" "service" "") | nindent 10 }}
+          {{- include "artifact-pdp.probe" (dict "root" . "name" "readinessProbe" "service" "") | nindent 10 }}
+          {{- include "artifact-pdp.probe" (dict "root" . "name" "livenessProbe" "service" "liveness") | nindent 10 }}
+          resources:
+            {{- toYaml (.Values.resources | default dict) | nindent 12 }}
+          volumeMounts:
+            - {name: policy, mountPath: /etc/artifact-pdp/policy, readOnly: true}
+            {{- include "artifact-pdp.secretMounts" $secrets | trim | nindent 12 }}
+        {{- if $usesGit }}
+        {{- /* If it exited on a failed fetch, every pod would turn unready whenever git is down. */}}
+        {{- include "artifact-pdp.gitSyncContainer" (dict "root" . "name" "git-sync" "flag" "--max-failures=-1") | nindent 8 }}
+        {{- end }}
+      volumes:
+        - name: policy
+          {{- include "artifact-pdp.policyVolume" . | nindent 10 }}
+        {{- if $usesGit }}
+        - {name: git-tmp, emptyDir: {}}
+        {{- $_ := set $secrets "git-ssh" .Values.policy.gitSync.sshSecret }}
+        {{- end }}
+        {{- include "artifact-pdp.secretVolumes" $secrets | trim | nindent 8 }}

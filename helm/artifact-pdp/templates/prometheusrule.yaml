@@ -1,0 +1,46 @@
+{{- if .Values.prometheusRule.enabled }}
+{{- $ours := printf "namespace=%q, service=%q" .Release.Namespace (include "artifact-pdp.headlessName" .) }}
+apiVersion: monitoring.coreos.com/v1
+kind: PrometheusRule
+{{ include "artifact-pdp.metadata" (dict "root" . "labels" .Values.prometheusRule.labels) }}
+spec:
+  groups:
+    - name: artifact-pdp
+      rules:
+        - alert: ArtifactPdpDown
+          expr: absent(artifact_pdp_policy_info{ {{- $ours -}} })
+          for: 2m
+          labels: {severity: critical}
+          annotations: {summary: No replica is serving a policy.}
+        - alert: ArtifactPdpPolicyStale
+          expr: artifact_pdp_policy_stale{ {{- $ours -}} } == 1
+          for: 2m
+          labels: {severity: critical}
+          annotations: {summary: "The policy's source is invalid or unreadable, so revocations are not being applied."}
+        - alert: ArtifactPdpReloadStuck
+          expr: time() - artifact_pdp_policy_last_check_timestamp_seconds{ {{- $ours -}} } > 600
+          labels: {severity: critical}
+          annotations: {summary: "The policy's source has not been looked at for ten minutes."}
+        - alert: ArtifactPdpRevisionsDiffer
+          expr: count(count by (revision) (artifact_pdp_policy_info{ {{- $ours -}} })) > 1
+          for: 10m
+          labels: {severity: warning}
+          annotations: {summary: Replicas are serving different policies.}
+        - alert: ArtifactPdpPolicyErrors
+          expr: artifact_pdp_policy_diagnostics{ {{- $ours }}, severity="error"} > 0
+          for: 10m
+          labels: {severity: warning}
+          annotations: {summary: Some users or roles have errors.}
+        - alert: ArtifactPdpCredentialsRejected
+          expr: increase(artifact_pdp_credential_reloads_total{ {{- $ours }}, result="rejected"}[1h]) > 0
+          labels: {severity: warning}
+          annotations: {summary: "A new certificate or token file was rejected, and the old one kept."}
+        - alert: ArtifactPdpLogLinesDropped
+          expr: increase(artifact_pdp_dropped_log_lines_total{ {{- $ours -}} }[10m]) > 0
+          labels: {severity: warning}
+          annotations: {summary: Log lines are being lost.}
+        - alert: ArtifactPdpConnectionsRefused
+          expr: increase(artifact_pdp_connection_failures_total{ {{- $ours }}, cause=~"limit|accept"}[10m]) > 0
+          labels: {severity: warning}
+          annotations: {summary: A replica is out of connections or file descriptors.}
+{{- end }}

@@ -1,0 +1,33 @@
+import subprocess
+
+import pytest
+from chart import PROJECT, Release
+from kubelet import BINARY, Pod, free_ports
+
+
+@pytest.fixture(scope="session")
+def example_bundle():
+    return subprocess.check_output([BINARY, "bundle", PROJECT / "examples/policy"], text=True)
+
+
+@pytest.fixture
+def deploy(tmp_path):
+    """Renders values on free loopback ports, and prepares one pod of the Deployment."""
+    pods = []
+
+    def deploy(values, secrets=None):
+        ports = free_ports()
+        local = {"listenAddress": "127.0.0.1", "ports": ports, "service": {"port": ports["grpc"]}}
+        values = {**local, "shutdown": {"delaySeconds": 1}, **values}
+        release = Release(values)
+        stored = {each["metadata"]["name"]: each["data"] for each in release.all("ConfigMap")}
+        pod = Pod(tmp_path / f"pod-{len(pods)}", release.pod, stored | (secrets or {}))
+        pod.release, pod.values = release, values
+        pods.append(pod)
+        return pod
+
+    yield deploy
+    for pod in pods:
+        if pod.process:
+            pod.process.kill()
+            pod.process.wait()

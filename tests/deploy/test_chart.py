@@ -1,0 +1,215 @@
+import subprocess
+
+import pytest
+import yaml
+from chart import CHART, PROJECT, Release, helm
+
+AWKWARD = 'a: b\n---\n"c" {{ .Release.Name }} # d'
+PEER = {"namespaceSelector": {"matchLabels": {"team": "registry"}}}
+VARIABLE = {"name": "A", "valueFrom": {"secretKeyRef": {"name": "a", "key": "b"}}}
+SPREAD = {"maxSkew": 1, "topologyKey": "zone", "whenUnsatisfiable": "DoNotSchedule"}
+
+OPTIONS = {
+    "defaults": {},
+    "inline text": {"policy": {"inline": "users:\n  007: {}\n", "path": "bundle.yml"}},
+    "inline mapping": {"policy": {"inline": {"users": {"kim": {"enabled": False}}}}},
+    "config map": {"policy": {"existingConfigMap": "123", "onInvalid": "deny"}},
+    "secret": {"policy": {"existingSecret": "true", "rescanInterval": "1m"}},
+    "volume": {
+        "policy": {
+            "existingVolume": {"persistentVolumeClaim": {"claimName": "a"}},
+            "path": AWKWARD,
+            "watch": "poll",
+        }
+    },
+    "git": {
+        "policy": {
+            "gitSync": {
+                "repo": AWKWARD,
+                "ref": "1.10",
+                "period": "1m",
+                "image": "git-sync:4",
+                "sshSecret": "ssh",
+                "extraEnv": [VARIABLE],
+                "resources": {"limits": {"cpu": "1"}},
+            }
+        }
+    },
+    "callers": {
+        "tls": {"existingSecret": "server", "clientCASecret": "clients"},
+        "tokens": {"existingSecret": "tokens", "key": "list"},
+        "test": {"tlsSecret": "client", "tlsServerName": AWKWARD},
+        "networkPolicy": {"callersFrom": [PEER], "metricsFrom": [PEER]},
+    },
+    "tls alone": {"tls": {"existingSecret": "server"}},
+    "add-ons": {
+        "autoscaling": {
+            "enabled": True,
+            "minReplicas": 3,
+            "maxReplicas": 9,
+            "targetCPUUtilizationPercentage": 50,
+        },
+        "serviceMonitor": {"enabled": True, "interval": "1m", "labels": {"a": "b"}},
+        "prometheusRule": {"enabled": True, "labels": {"a": "b"}},
+        "podDisruptionBudget": {"maxUnavailable": "50%"},
+    },
+    "bare": {
+        "serviceAccount": {"create": False},
+        "podDisruptionBudget": {"enabled": False},
+        "networkPolicy": {"enabled": False},
+        "resources": None,
+    },
+    "tuned": {
+        "image": {
+            "repository": "a/b",
+            "tag": "1",
+            "digest": "sha256:" + "0" * 64,
+            "pullPolicy": "Always",
+        },
+        "imagePullSecrets": [{"name": "pull"}],
+        "nameOverride": "no",
+        "fullnameOverride": "yes",
+        "log": {"format": "text", "level": "debug", "decisions": True},
+        "shutdown": {"delaySeconds": 0, "timeoutSeconds": 60},
+        "listenAddress": "[::]",
+        "ports": {"grpc": 7000, "admin": 7001},
+        "extraArgs": [AWKWARD],
+        "extraEnv": [VARIABLE],
+        "replicaCount": 5,
+        "minReadySeconds": 0,
+        "startupProbe": {"tcpSocket": {"port": "admin"}},
+        "readinessProbe": {"httpGet": {"path": "/readyz", "port": "admin"}},
+        "livenessProbe": {"grpc": {"service": "other"}, "periodSeconds": 3},
+        "service": {
+            "type": "LoadBalancer",
+            "port": 443,
+            "appProtocol": "kubernetes.io/h2c",
+            "annotations": {"a": AWKWARD},
+        },
+        "serviceAccount": {"name": "account", "annotations": {"a": AWKWARD}},
+        "podSecurityContext": {"runAsUser": 1000000000},
+        "securityContext": {"runAsGroup": 1000},
+        "podAnnotations": {"a": AWKWARD},
+        "podLabels": {"app.kubernetes.io/name": "other", "a": "b"},
+        "priorityClassName": "high",
+        "nodeSelector": {"a": "b"},
+        "tolerations": [{"operator": "Exists"}],
+        "affinity": {"podAntiAffinity": {}},
+        "topologySpreadConstraints": [SPREAD],
+    },
+}
+
+each_option = pytest.mark.parametrize("values", OPTIONS.values(), ids=OPTIONS)
+
+
+def test_the_options_above_set_every_value():
+    defaults = yaml.safe_load((CHART / "values.yaml").read_text())
+    schema = yaml.safe_load((CHART / "values.schema.json").read_text())
+
+    def check(defaults, schema, given):
+        for key, default in defaults.items():
+            settings = [each[key] for each in given if key in each]
+            assert settings, f"no option sets {key}"
+            if "properties" in schema["properties"][key]:
+                check(default, schema["properties"][key], settings)
+
+    check(defaults, schema, OPTIONS.values())
+
+
+@each_option
+def test_it_lints_and_passes_the_kubernetes_schemas(values, tmp_path):
+    lint = helm("lint", "--strict", values=values)
+    assert lint.returncode == 0, lint.stdout
+    # The Prometheus Operator's kinds are not among Kubernetes' schemas.
+    built_in = [each for each in Release(values).objects if "coreos" not in each["apiVersion"]]
+    (tmp_path / "all.yaml").write_text(yaml.safe_dump_all(built_in))
+    for version in ("1.27", "1.37"):
+        command = ["kubernetes-validate", "--strict", "-k", version, tmp_path / "all.yaml"]
+        result = subprocess.run(command, capture_output=True, text=True, check=False)
+        assert result.returncode == 0, result.stdout
+        assert result.stdout.count("INFO") == len(built_in), result.stdout
+
+
+@each_option
+def test_every_pod_is_restricted_and_gets_updates(values):
+    release = Release(values)
+    for pod in (release.pod, release.one("Pod")["spec"]):
+        assert pod["securityContext"]["runAsNonRoot"] is True
+        assert pod["securityContext"]["seccompProfile"] == {"type": "RuntimeDefault"}
+        assert pod["automountServiceAccountToken"] is pod["enableServiceLinks"] is False
+        mounted = set()
+        for container in pod.get("initContainers", []) + pod["containers"]:
+            context = container["securityContext"]
+            assert context["capabilities"] == {"drop": ["ALL"]}
+            assert context["readOnlyRootFilesystem"] is True
+            assert context["allowPrivilegeEscalation"] is False
+            mounted |= {mount["name"] for mount in container.get("volumeMounts", [])}
+        assert mounted == {volume["name"] for volume in pod.get("volumes", [])}
+        assert not any(word in yaml.safe_dump(pod) for word in ("subPath", "items:"))
+
+    timeout = values.get("shutdown", {}).get("timeoutSeconds", 20)
+    assert f"--shutdown-timeout={timeout}s" in release.container["args"]
+    assert release.pod["terminationGracePeriodSeconds"] > timeout
+    labels = release.one("Deployment")["spec"]["template"]["metadata"]["labels"]
+    for service in release.all("Service"):
+        selector = service["spec"]["selector"].items()
+        assert selector <= labels.items()
+        assert not selector <= release.one("Pod")["metadata"]["labels"].items()
+
+
+def test_the_defaults_are_available_and_closed():
+    release = Release({})
+    deployment = release.one("Deployment")["spec"]
+    assert deployment["replicas"] == 2
+    assert deployment["strategy"]["rollingUpdate"]["maxUnavailable"] == 0
+    assert release.one("ConfigMap")["data"] == {"policy.yaml": "users: {}\n"}
+    rules = release.one("NetworkPolicy")["spec"]["ingress"]
+    assert [rule["from"] for rule in rules] == [[{"podSelector": {}}]] * 2
+    assert {each["spec"].get("clusterIP") for each in release.all("Service")} == {None, "None"}
+    assert "replicas" not in Release(OPTIONS["add-ons"]).one("Deployment")["spec"]
+    version = yaml.safe_load((CHART / "Chart.yaml").read_text())["appVersion"]
+    assert f'\nversion = "{version}"' in (PROJECT / "Cargo.toml").read_text()
+
+
+def test_an_overridden_probe_has_one_handler():
+    container = Release(OPTIONS["tuned"]).container
+    for probe, handler in {"startup": "tcpSocket", "readiness": "httpGet"}.items():
+        handlers = container[f"{probe}Probe"].keys() & {"exec", "grpc", "httpGet", "tcpSocket"}
+        assert handlers == {handler}
+    assert container["livenessProbe"]["grpc"] == {"port": 7001, "service": "other"}
+
+
+@pytest.mark.parametrize("text", [AWKWARD, "  indented\n\ta\r\n", "a: <no value>\n", "é\x1b\x85"])
+def test_an_inline_policy_arrives_as_typed(text):
+    assert Release({"policy": {"inline": text}}).one("ConfigMap")["data"] == {"policy.yaml": text}
+
+
+def test_the_longest_release_name_gives_distinct_valid_names():
+    names = [each["metadata"]["name"] for each in Release({}, name="a" * 53).all("Service")]
+    assert len(set(names)) == 2
+    assert max(map(len, names)) <= 63
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        ("policy: {inline: 'users: {}', existingSecret: a}", "set one source"),
+        ("policy: {inline: {users: {007: {}}}}", "may have changed the name 7"),
+        ("policy: {inline: {users: {kim: {roles: [no]}}}}", "may have changed the name false"),
+        ("policy: {inline: {users: {kim: {roles: 1.10}}}}", "may have changed the name 1.1"),
+        ("policy: {path: a/b}", "must be a ConfigMap key"),
+        ("policy: {existingSecret: a, path: ../tokens}", "path"),
+        ("policy: {onInvalid: allow}", "onInvalid"),
+        ("tls: {existingSecrets: a}", "existingSecrets"),
+        ("tls: {clientCASecret: a}", "needs tls.existingSecret"),
+        ("shutdown: {delaySeconds: 20}", "must be less than"),
+        ("ports: {admin: 50051}", "must differ"),
+        ("autoscaling: {enabled: true, minReplicas: 7}", "is more than"),
+        ("livenessProbe: {exec: {command: [a]}, tcpSocket: {port: 1}}", "set one handler"),
+        pytest.param(f"policy: {{inline: {'a' * 1048577}}}", "1 MiB", id="oversized"),
+    ],
+)
+def test_values_that_cannot_work_are_refused(values, cause):
+    result = helm("template", "pdp", values=values)
+    assert result.returncode != 0
+    assert cause in result.stderr
