@@ -10,16 +10,22 @@ use workload::{Shape, Workload};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut criterion = Criterion::default().sample_size(20).configure_from_args();
-    for (name, shape) in [("standard", Shape::Standard), ("ten_times", Shape::TenTimes), ("mixed", Shape::Mixed)] {
+    for (name, shape) in
+        [("standard", Shape::Standard), ("ten_times", Shape::TenTimes), ("mixed", Shape::Mixed)]
+    {
         let workload = Workload::new(shape);
         let policy = workload.policy()?;
         let snapshot = Snapshot::new(policy.clone());
-        let asks: Vec<_> = workload.asks(100_000, 1).into_iter().flat_map(|(_, asks)| asks).collect();
+        let asks = workload.single_asks();
         assert!(asks.iter().all(|ask| ask.decide(&snapshot) == ask.is_allowed));
 
         let mut next = asks.iter().cycle();
-        criterion.bench_function(&format!("decide/{name}"), |bencher| bencher.iter(|| next.next().map(|ask| black_box(ask).decide(&snapshot))));
-        criterion.bench_function(&format!("compile/{name}"), |bencher| bencher.iter(|| Snapshot::new(policy.clone())));
+        criterion.bench_function(&format!("decide/{name}"), |bencher| {
+            bencher.iter(|| next.next().map(|ask| black_box(ask).decide(&snapshot)))
+        });
+        criterion.bench_function(&format!("compile/{name}"), |bencher| {
+            bencher.iter(|| Snapshot::new(policy.clone()))
+        });
     }
     criterion.final_summary();
     Ok(())

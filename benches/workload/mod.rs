@@ -2,6 +2,7 @@
 
 use artifact_pdp::policy::{Grants, Policy, Role, User};
 use fastrand::Rng;
+use smol_str::SmolStr;
 
 const BASIC: (&str, &[&str]) = ("adapter_basic_permissions", &["read", "write", "delete"]);
 const DOCKER: (&str, &[&str]) = ("docker_repository_permissions", &["pull", "push", "overwrite"]);
@@ -37,12 +38,13 @@ pub struct Holder {
     pub grants: Vec<Grant>,
 }
 
-#[derive(Clone)]
+/// Its names are inline, so that reading a list of these costs no more than a request's own
+/// strings do, which are in the cache from being decoded.
 pub struct Ask {
-    pub user: String,
+    pub user: SmolStr,
     pub kind: &'static str,
-    pub repository: String,
-    pub image: String,
+    pub repository: SmolStr,
+    pub image: SmolStr,
     pub action: &'static str,
     pub is_allowed: bool,
 }
@@ -121,6 +123,11 @@ impl Workload {
         (0..groups).map(group).collect()
     }
 
+    /// Requests from random users.
+    pub fn single_asks(&self) -> Vec<Ask> {
+        self.asks(100_000, 1).into_iter().flat_map(|(_, asks)| asks).collect()
+    }
+
     fn ask(&self, rng: &mut Rng, user: &Holder) -> Ask {
         let held: Vec<&Grant> = user
             .grants
@@ -143,10 +150,10 @@ impl Workload {
         };
         Ask {
             is_allowed: held.iter().any(allows),
-            user: user.name.clone(),
+            user: user.name.as_str().into(),
             kind,
-            repository,
-            image,
+            repository: repository.into(),
+            image: image.into(),
             action,
         }
     }

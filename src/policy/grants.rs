@@ -21,13 +21,16 @@ impl Target {
         Self::new(kind, name(kind.has_repository()), name(kind.has_image()))
     }
 
+    pub(crate) fn is_everything(&self) -> bool {
+        !is_named(&self.repository) && !is_named(&self.image)
+    }
+
     pub(crate) fn has_wildcard(&self) -> bool {
         self.repository == WILDCARD || self.image == WILDCARD
     }
 
     /// The other targets that include this one.
     pub(crate) fn wider(&self) -> impl Iterator<Item = Self> + use<> {
-        let is_named = |name: &Name| !name.is_empty() && name != WILDCARD;
         let (repository, image) = (is_named(&self.repository), is_named(&self.image));
         [
             repository.then(|| Self::new(self.kind, WILDCARD, &self.image)),
@@ -51,6 +54,10 @@ impl Target {
             image: narrower(&self.image, &other.image)?,
         })
     }
+}
+
+fn is_named(name: &str) -> bool {
+    !name.is_empty() && name != WILDCARD
 }
 
 /// What one user or role is granted.
@@ -134,7 +141,7 @@ impl Grants {
 
     /// What [`Self::spelt_out`] gives for exactly this target.
     pub(crate) fn on(&self, target: &Target) -> Actions {
-        if self.all && *target == Target::everything(target.kind) {
+        if self.all && target.is_everything() {
             return target.kind.every_action();
         }
         self.position(target).map_or(Actions::NONE, |at| self.entries[at].1)

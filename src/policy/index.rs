@@ -26,8 +26,8 @@ const SPARE_NUMBERS: usize = 1024;
 type RoleId = u32;
 type TargetId = u32;
 
-/// The numbers of the targets that include a resource.
-type Candidates = SmallVec<[TargetId; 4]>;
+/// For each type, the actions granted on all of its resources.
+type Everywhere = [Actions; PermissionType::ALL.len()];
 
 #[derive(Clone, Debug)]
 pub(super) struct Index {
@@ -37,7 +37,6 @@ pub(super) struct Index {
     roles: Arc<Vec<RoleEntry>>,
     role_names: Arc<IndexSet<Name, RandomState>>,
     default_roles: Arc<IndexMap<Name, RoleId, RandomState>>,
-    /// Starts with [`Target::everything`] of each type, in the order of the types.
     targets: Arc<IndexSet<TargetKey, RandomState>>,
     numbers_when_built: usize,
 }
@@ -47,6 +46,7 @@ pub(super) struct Index {
 struct UserEntry {
     name: Name,
     state: State,
+    everywhere: Everywhere,
     roles: SmallVec<[RoleId; 4]>,
     grants: SmallVec<[Grant; 2]>,
 }
@@ -55,6 +55,7 @@ struct UserEntry {
 struct RoleEntry {
     /// One bit for each target's number modulo 128, which rules most roles out without a search.
     sieve: u128,
+    everywhere: Everywhere,
     grants: Arc<[Grant]>,
 }
 
@@ -66,7 +67,6 @@ struct Grant {
 
 impl Index {
     pub(super) fn new(policy: &Policy) -> Self {
-        let everything = PermissionType::ALL.map(|kind| TargetKey(Target::everything(kind)));
         let no_users = Arc::default();
         let mut index = Self {
             hasher: RandomState::default(),
@@ -74,7 +74,7 @@ impl Index {
             roles: Arc::default(),
             role_names: Arc::default(),
             default_roles: Arc::default(),
-            targets: Arc::new(everything.into_iter().collect()),
+            targets: Arc::default(),
             numbers_when_built: 0,
         };
         index.apply(&Policy::new(), policy);
@@ -95,24 +95,27 @@ impl Index {
 
     pub(super) fn decide(&self, subject: Subject<'_>, question: Question<'_>) -> Decision {
         let user = self.user(subject.user);
-        match user.map(|user| user.state) {
-            Some(State::Disabled) => return Decision::UserDisabled,
-            Some(State::Invalid) => return Decision::UserInvalid,
-            Some(State::Enabled) | None => {}
-        }
-        let candidates = self.candidates(question);
-        let sieve = sieve_of(candidates.iter().copied());
-        let allows = |grants: &[Grant]| {
-            candidates.iter().any(|&target| actions_on(grants, target).intersects(question.actions))
+        let search = self.search(question);
+        let mut granted = match user {
+            None => Actions::NONE,
+            Some(UserEntry { state: State::Disabled, .. }) => return Decision::UserDisabled,
+            Some(UserEntry { state: State::Invalid, .. }) => return Decision::UserInvalid,
+            Some(user) => user.everywhere[search.kind] | search.among(&user.grants),
         };
-        let role_allows = |role: &RoleId| {
+        // Stopping at the first match would cost more in mispredicted branches than it saves.
+        let listed = user.map_or(&[][..], |user| &user.roles);
+        for role in listed.iter().chain(self.default_roles.get(subject.auth_type)) {
             let role = &self.roles[*role as usize];
-            role.sieve & sieve != 0 && allows(&role.grants)
-        };
-        let is_granted = user
-            .is_some_and(|user| allows(&user.grants) || user.roles.iter().any(role_allows))
-            || self.default_roles.get(subject.auth_type).is_some_and(role_allows);
-        if is_granted { Decision::Granted } else { Decision::NoMatchingGrant }
+            granted |= role.everywhere[search.kind];
+            if role.sieve & search.sieve != 0 {
+                granted |= search.among(&role.grants);
+            }
+        }
+        if granted.intersects(question.actions) {
+            Decision::Granted
+        } else {
+            Decision::NoMatchingGrant
+        }
     }
 
     fn user(&self, name: &str) -> Option<&UserEntry> {
@@ -120,12 +123,11 @@ impl Index {
         self.users[shard_of(hash)].find(hash, |user| user.name == name)
     }
 
-    fn candidates(&self, question: Question<'_>) -> Candidates {
-        let Question { kind, repository, image, .. } = question;
-        let mut candidates = Candidates::new();
+    fn search(&self, Question { kind, repository, image, .. }: Question<'_>) -> Search {
+        let mut targets = SmallVec::new();
         let mut add = |repository, image| {
             if let Some(id) = self.targets.get_index_of(&TargetRef(kind, repository, image)) {
-                candidates.push(id as TargetId);
+                targets.push(id as TargetId);
             }
         };
         if kind.has_repository() {
@@ -135,8 +137,7 @@ impl Index {
             add(repository, WILDCARD);
             add(WILDCARD, image);
         }
-        candidates.push(kind as TargetId);
-        candidates
+        Search { kind: kind as usize, sieve: sieve_of(targets.iter().copied()), targets }
     }
 
     fn numbers(&self) -> usize {
@@ -155,9 +156,10 @@ impl Index {
     fn set_role(&mut self, name: &Name, role: Option<&Role>) {
         let id = self.role_id(name);
         let grants = role.and_then(Role::grants_in_effect);
-        let grants = grants.map(|grants| self.compile(grants)).unwrap_or_default();
+        let (everywhere, grants) = grants.map(|grants| self.compile(grants)).unwrap_or_default();
         Arc::make_mut(&mut self.roles)[id as usize] = RoleEntry {
             sieve: sieve_of(grants.iter().map(|grant| grant.target)),
+            everywhere,
             grants: grants.as_slice().into(),
         };
         if let Some(auth_type) = auth_type_of(name) {
@@ -166,11 +168,10 @@ impl Index {
     }
 
     fn set_user(&mut self, name: &Name, user: Option<&User>) {
-        let entry = user.map(|user| UserEntry {
-            name: name.clone(),
-            state: user.state,
-            roles: user.roles.iter().map(|role| self.role_id(role)).collect(),
-            grants: self.compile(&user.grants),
+        let entry = user.map(|user| {
+            let roles = user.roles.iter().map(|role| self.role_id(role)).collect();
+            let (everywhere, grants) = self.compile(&user.grants);
+            UserEntry { name: name.clone(), state: user.state, everywhere, roles, grants }
         });
         let hash = self.hasher.hash_one(name.as_str());
         let shard = Arc::make_mut(&mut self.users[shard_of(hash)]);
@@ -190,22 +191,35 @@ impl Index {
         id
     }
 
-    fn compile(&mut self, grants: &Grants) -> SmallVec<[Grant; 2]> {
-        let mut compiled: SmallVec<[Grant; 2]> = if grants.has_all_permission() {
-            let everything = |kind: PermissionType| Grant {
-                target: kind as TargetId,
-                actions: kind.every_action(),
-            };
-            PermissionType::ALL.into_iter().map(everything).collect()
-        } else {
-            let compile = |(target, actions): &(Target, Actions)| Grant {
-                target: intern(&mut self.targets, &TargetKey(target.clone())),
-                actions: *actions,
-            };
-            grants.entries().iter().map(compile).collect()
-        };
+    fn compile(&mut self, grants: &Grants) -> (Everywhere, SmallVec<[Grant; 2]>) {
+        let (mut everywhere, mut compiled) = (Everywhere::default(), SmallVec::<[Grant; 2]>::new());
+        for (target, actions) in grants.spelt_out() {
+            if target.is_everything() {
+                everywhere[target.kind as usize] |= actions;
+            } else {
+                compiled
+                    .push(Grant { target: intern(&mut self.targets, &TargetKey(target)), actions });
+            }
+        }
         compiled.sort_unstable_by_key(|grant| grant.target);
-        compiled
+        (everywhere, compiled)
+    }
+}
+
+/// What to look for in each document's grants.
+struct Search {
+    kind: usize,
+    /// The targets that include the resource, short of the whole type.
+    targets: SmallVec<[TargetId; 4]>,
+    sieve: u128,
+}
+
+impl Search {
+    fn among(&self, grants: &[Grant]) -> Actions {
+        self.targets.iter().fold(Actions::NONE, |actions, target| {
+            let found = grants.binary_search_by_key(target, |grant| grant.target);
+            actions | found.map_or(Actions::NONE, |at| grants[at].actions)
+        })
     }
 }
 
@@ -213,11 +227,6 @@ impl Index {
 fn intern<K: Clone + Eq + Hash>(set: &mut Arc<IndexSet<K, RandomState>>, key: &K) -> u32 {
     let known = set.get_index_of(key);
     known.unwrap_or_else(|| Arc::make_mut(set).insert_full(key.clone()).0) as u32
-}
-
-fn actions_on(grants: &[Grant], target: TargetId) -> Actions {
-    let found = grants.binary_search_by_key(&target, |grant| grant.target);
-    found.map_or(Actions::NONE, |at| grants[at].actions)
 }
 
 fn sieve_of(targets: impl Iterator<Item = TargetId>) -> u128 {

@@ -16,7 +16,7 @@ use std::{
 use http::Request;
 use hyper::{body::Incoming, service::service_fn};
 use hyper_util::{
-    rt::{TokioIo, TokioTimer},
+    rt::{TokioExecutor, TokioIo, TokioTimer},
     server::conn::auto::Builder,
 };
 use tokio::{
@@ -25,7 +25,7 @@ use tokio::{
     time::{Instant, sleep, sleep_until, timeout_at},
 };
 use tokio_rustls::TlsAcceptor;
-use tokio_util::sync::CancellationToken;
+use tokio_util::{sync::CancellationToken, task::AbortOnDropHandle};
 
 use super::{
     Limits, Port, Shared, admin,
@@ -34,8 +34,8 @@ use super::{
     metered::{Metered, Traffic},
     routes::{Reply, Routes, is_endless},
     tls,
-    workers::EagerExecutor,
 };
+use crate::text::printable;
 
 /// HTTP/2's preface and the header of its first frame.
 const GREETING_BYTES: u64 = 24 + 9;
@@ -83,7 +83,7 @@ pub(super) async fn serve(server: Arc<Shared>, port: Port, stream: TcpStream, ad
         }
     };
     if let Err(cause) = outcome {
-        tracing::debug!(%address, cause = &*crate::text::printable(&cause), "connection failed");
+        tracing::debug!(%address, cause = &*printable(&cause), "connection failed");
     }
 }
 
@@ -130,7 +130,7 @@ impl Connection {
             Arc::clone(&traffic),
             draining.clone(),
         ));
-        let mut retirement = tokio_util::task::AbortOnDropHandle::new(retirement);
+        let mut retirement = AbortOnDropHandle::new(retirement);
         tokio::select! {
             biased;
             outcome = connection.as_mut() => return outcome.map_err(|error| error.to_string()),
@@ -187,8 +187,8 @@ async fn retirement(
     }
 }
 
-fn builder(limits: &Limits, port: Port) -> Builder<EagerExecutor> {
-    let mut builder = Builder::new(EagerExecutor);
+fn builder(limits: &Limits, port: Port) -> Builder<TokioExecutor> {
+    let mut builder = Builder::new(TokioExecutor::new());
     builder.http1().timer(TokioTimer::new()).header_read_timeout(limits.handshake_timeout);
     builder
         .http2()

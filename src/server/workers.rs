@@ -1,11 +1,7 @@
 //! One single-threaded runtime for each CPU. A connection stays on one, so a call never crosses
 //! threads, which tokio's work-stealing runtime pays for with over a third of its throughput.
 
-use std::{
-    future, io,
-    task::{Context, Waker},
-    thread,
-};
+use std::{future, io, thread};
 
 use tokio::runtime::{Builder, Handle, Runtime};
 
@@ -27,18 +23,4 @@ pub(super) fn start(count: usize) -> io::Result<Vec<Handle>> {
             .spawn(move || runtime.block_on(future::pending::<()>()))?;
     }
     Ok(workers)
-}
-
-/// Runs a call at once, and makes it a task only if it has to wait. Most never do.
-#[derive(Clone, Copy)]
-pub(super) struct EagerExecutor;
-
-impl<F: Future<Output = ()> + Send + 'static> hyper::rt::Executor<F> for EagerExecutor {
-    fn execute(&self, call: F) {
-        let mut call = Box::pin(call);
-        // A new task is polled before it waits, which replaces this waker wherever it was left.
-        if call.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending() {
-            tokio::spawn(call);
-        }
-    }
 }

@@ -85,6 +85,10 @@ impl PolicyFile {
             diagnostics: diagnostics.into(),
         }
     }
+
+    fn lacks_a_role(&self, policy: &Policy) -> bool {
+        self.mentions.iter().any(|mention| policy.roles.get(&mention.role).is_none())
+    }
 }
 
 #[derive(Default)]
@@ -117,18 +121,16 @@ impl Folder {
                 self.has_lost_a_role = true;
             }
         }
-        if rivals.is_empty() {
-            self.files.remove(&stem);
-        } else {
-            self.suspects.insert(stem);
+        match rivals.as_slice() {
+            [] => drop(self.files.remove(&stem)),
+            [only] if only.diagnostics.is_empty() && !only.lacks_a_role(&self.policy) => {}
+            _ => drop(self.suspects.insert(stem)),
         }
     }
 
     pub(super) fn loaded(&mut self, root: &Path) -> Loaded {
         if std::mem::take(&mut self.has_lost_a_role) {
-            let lacks_a_role = |file: &PolicyFile| {
-                file.mentions.iter().any(|mention| self.policy.roles.get(&mention.role).is_none())
-            };
+            let lacks_a_role = |file: &PolicyFile| file.lacks_a_role(&self.policy);
             let affected = self.files.iter().filter(|(_, rivals)| rivals.iter().any(lacks_a_role));
             self.suspects.extend(affected.map(|(stem, _)| stem.clone()));
         }

@@ -122,7 +122,7 @@ fn call(workload: &Workload, user: &Holder, asks: &[Ask]) -> Call {
     roles.dedup();
     let entry = |ask: &Ask| ResourceEntry {
         actions: vec![ask.action.into()],
-        resource: Some(Resource { kind: ask.repository.clone(), id: "1".into() }),
+        resource: Some(Resource { kind: ask.repository.to_string(), id: "1".into() }),
     };
     let request = CheckRequest {
         principal: Some(Principal { id: user.name.clone(), roles }),

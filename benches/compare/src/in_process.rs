@@ -15,32 +15,36 @@ use cedar_policy::{
 use crate::{
     Result,
     cerbos::holders_by_repository,
-    measure::median,
     workload::{Ask, Workload},
 };
 
 const ACTIONS: [&str; 3] = ["read", "write", "delete"];
 
-fn nanoseconds(workload: &Workload, decide: impl Fn(&Ask) -> bool) -> Result<f64> {
-    let asks: Vec<_> = workload.asks(100_000, 1).into_iter().flat_map(|(_, asks)| asks).collect();
-    let pass = |_| {
-        let began = Instant::now();
-        if asks.iter().any(|ask| decide(black_box(ask)) != ask.is_allowed) {
-            return Err("wrong answer".into());
-        }
-        Ok(began.elapsed().as_nanos() as f64 / asks.len() as f64)
+/// Makes one pass over a workload's requests, and returns the time for each.
+pub type Pass = Box<dyn Fn() -> Result<f64>>;
+
+fn pass(workload: &Workload, decide: impl Fn(&Ask) -> bool + 'static) -> Pass {
+    let asks = workload.single_asks();
+    let is_right = move || {
+        asks.iter().all(|ask| decide(black_box(ask)) == ask.is_allowed).then_some(asks.len())
     };
-    Ok(median((0..9).map(pass).collect::<Result<_>>()?))
+    Box::new(move || {
+        // Whatever ran before has emptied the caches.
+        is_right();
+        let began = Instant::now();
+        let decisions = is_right().ok_or("wrong answer")?;
+        Ok(began.elapsed().as_nanos() as f64 / decisions as f64)
+    })
 }
 
-pub fn pdp(workload: &Workload) -> Result<f64> {
+pub fn pdp(workload: &Workload) -> Result<Pass> {
     let snapshot = Snapshot::new(workload.policy()?);
-    nanoseconds(workload, |ask| ask.decide(&snapshot))
+    Ok(pass(workload, move |ask| ask.decide(&snapshot)))
 }
 
 /// Three policies, with the grants as attributes of the repositories: a policy for each grant
 /// would be far slower.
-pub fn cedar(workload: &Workload) -> Result<f64> {
+pub fn cedar(workload: &Workload) -> Result<Pass> {
     let (holder, action, repository): (EntityTypeName, EntityTypeName, EntityTypeName) =
         ("Holder".parse()?, "Action".parse()?, "Repository".parse()?);
     let uid = |kind: &EntityTypeName, name: &str| {
@@ -72,7 +76,7 @@ pub fn cedar(workload: &Workload) -> Result<f64> {
         entities.push(Entity::new(uid(&repository, name), attributes, HashSet::new())?);
     }
     let (entities, authorizer) = (Entities::from_entities(entities, None)?, Authorizer::new());
-    nanoseconds(workload, |ask| {
+    Ok(pass(workload, move |ask| {
         let request = Request::new(
             uid(&holder, &ask.user),
             uid(&action, ask.action),
@@ -83,5 +87,5 @@ pub fn cedar(workload: &Workload) -> Result<f64> {
         request.is_ok_and(|request| {
             authorizer.is_authorized(&request, &policies, &entities).decision() == Decision::Allow
         })
-    })
+    }))
 }

@@ -17,8 +17,8 @@ use crate::{
 
 const CONNECTIONS: usize = 4;
 const CALLS_IN_FLIGHT: usize = 128;
-const WARM_UP: Duration = Duration::from_secs(1);
-const RUN: Duration = Duration::from_secs(4);
+const WARM_UP: Duration = Duration::from_millis(250);
+const RUN: Duration = Duration::from_millis(1500);
 
 /// For latency: a steady 10,000 calls a second, whether or not earlier ones have been answered.
 const CALLS_A_MILLISECOND: usize = 10;
@@ -106,13 +106,13 @@ pub async fn edit_to_answer(server: &Process, switch: &Switch, edits: usize) -> 
     Ok(median(times))
 }
 
-/// In microseconds, over ten seconds, while `switch` flips.
+/// In microseconds, over five seconds, while `switch` flips.
 pub async fn p99_latency(server: &Process, calls: &Arc<Vec<Call>>, switch: Switch) -> Result<f64> {
     let (connection, flipping) =
         (Connection::open(&server.address).await?, tokio::spawn(switch.keep_flipping()));
     let (mut ticks, mut tasks, mut latencies) =
         (time::interval(Duration::from_millis(1)), JoinSet::new(), Vec::new());
-    for tick in 0..10_000 {
+    for tick in 0..5000 {
         ticks.tick().await;
         let began = Instant::now();
         for at in tick * CALLS_A_MILLISECOND..(tick + 1) * CALLS_A_MILLISECOND {

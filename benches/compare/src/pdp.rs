@@ -40,11 +40,11 @@ pub struct Pdp {
 
 fn request(ask: &Ask) -> proto::AuthorizeRequest {
     proto::AuthorizeRequest {
-        subject: Some(proto::Subject { user: ask.user.clone(), auth_type: "github".into() }),
+        subject: Some(proto::Subject { user: ask.user.to_string(), auth_type: "github".into() }),
         resource: Some(proto::Resource {
             r#type: ask.kind.into(),
-            repository: ask.repository.clone(),
-            image: ask.image.clone(),
+            repository: ask.repository.to_string(),
+            image: ask.image.to_string(),
         }),
         action: ask.action.into(),
         explain: false,
@@ -80,9 +80,9 @@ impl Pdp {
         let dir = tempfile::tempdir()?;
         write_policy(workload, &dir.path().join("policy"))?;
         let singles = workload
-            .asks(100_000, 1)
+            .single_asks()
             .into_iter()
-            .map(|(_, asks)| Call::new(&AUTHORIZE, &request(&asks[0]), vec![asks[0].is_allowed]));
+            .map(|ask| Call::new(&AUTHORIZE, &request(&ask), vec![ask.is_allowed]));
         let batches = workload.asks(2000, 100).into_iter().map(|(_, asks)| {
             let batch =
                 proto::BatchAuthorizeRequest { requests: asks.iter().map(request).collect() };
@@ -135,7 +135,7 @@ pub fn switch_ask() -> Ask {
         user: "switch".into(),
         kind: "adapter_basic_permissions",
         repository: "switch".into(),
-        image: String::new(),
+        image: "".into(),
         action: "read",
         is_allowed: false,
     }

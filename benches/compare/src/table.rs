@@ -8,74 +8,35 @@ use crate::{
     chart,
     client::Call,
     constant, in_process,
-    measure::{Switch, decisions_per_cpu_second, edit_to_answer, median, p99_latency},
+    measure::{decisions_per_cpu_second, edit_to_answer, median, p99_latency},
     pdp::Pdp,
     process::{Process, free_address},
     workload::{Shape, Workload},
 };
 
-const ROUNDS: usize = 3;
-
-/// One server on one workload. Times are in milliseconds, and memory in MiB.
-struct Figures {
-    unary: f64,
-    batched: f64,
-    edit: f64,
-    start: f64,
-    memory: f64,
-    peak_memory: f64,
-}
-
-async fn median_of_rounds(mut round: impl AsyncFnMut() -> Result<f64>) -> Result<f64> {
-    let mut values = Vec::new();
-    for _ in 0..ROUNDS {
-        values.push(round().await?);
+/// A shared machine's speed drifts, so contenders take turns, and each gets its median.
+async fn in_turns<const CONTENDERS: usize>(
+    rounds: usize,
+    measure: impl AsyncFn(usize) -> Result<f64>,
+) -> Result<[f64; CONTENDERS]> {
+    let mut values = [const { Vec::new() }; CONTENDERS];
+    for _ in 0..rounds {
+        for (contender, values) in values.iter_mut().enumerate() {
+            values.push(measure(contender).await?);
+        }
     }
-    Ok(median(values))
+    Ok(values.map(median))
 }
 
-async fn measure(
-    start: impl AsyncFn() -> Result<Process>,
-    singles: &Arc<Vec<Call>>,
-    batches: &Arc<Vec<Call>>,
-    switch: &Switch,
-) -> Result<Figures> {
-    let start_time =
-        median_of_rounds(async || Ok(start().await?.start_time.as_secs_f64() * 1e3)).await?;
-    let server = start().await?;
-    let unary = median_of_rounds(async || decisions_per_cpu_second(&server, singles).await).await?;
-    let memory = server.mebibytes("VmRSS")?;
-    let batched =
-        median_of_rounds(async || decisions_per_cpu_second(&server, batches).await).await?;
-    let edit = edit_to_answer(&server, switch, 12).await?;
-    Ok(Figures {
-        unary,
-        batched,
-        edit,
-        start: start_time,
-        memory,
-        peak_memory: server.mebibytes("VmHWM")?,
-    })
-}
-
-async fn measure_pdp(pdp: &Pdp) -> Result<Figures> {
-    measure(async || pdp.start(&[]).await, &pdp.singles, &pdp.batches, &pdp.switch).await
-}
-
-/// The faster of its two runtimes, for the same requests.
-async fn measure_constant(requests: &[Call]) -> Result<f64> {
-    let mut calls = requests.to_vec();
-    calls.iter_mut().for_each(|call| call.expected = vec![true]);
-    let (calls, program, mut fastest) =
-        (Arc::new(calls), env::current_exe()?.display().to_string(), 0.0_f64);
-    for flavour in constant::FLAVOURS {
-        let address = free_address()?;
-        let server =
-            Process::start(&program, &["constant", flavour, &address], &address, &calls[0]).await?;
-        fastest = fastest
-            .max(median_of_rounds(async || decisions_per_cpu_second(&server, &calls).await).await?);
-    }
-    Ok(fastest)
+async fn start_constant(flavour: &str, probe: &Call) -> Result<Process> {
+    let address = free_address()?;
+    Process::start(
+        &env::current_exe()?.display().to_string(),
+        &["constant", flavour, &address],
+        &address,
+        probe,
+    )
+    .await
 }
 
 enum Target {
@@ -94,104 +55,141 @@ fn print_target(measure: &str, value: f64, target: Target) {
     );
 }
 
+const STANDARD: usize = 0;
+const TEN_TIMES: usize = 1;
+const CERBOS: usize = 3;
+
 pub async fn run() -> Result<()> {
     let [standard, ten_times, mixed] =
         [Shape::Standard, Shape::TenTimes, Shape::Mixed].map(Workload::new);
-    eprintln!("measuring in process");
-    let decide =
-        [in_process::pdp(&standard)?, in_process::pdp(&ten_times)?, in_process::pdp(&mixed)?];
-    let cedar = in_process::cedar(&standard)?;
+    let (ours, peer) =
+        ([Pdp::new(&standard)?, Pdp::new(&ten_times)?, Pdp::new(&mixed)?], Cerbos::new(&standard)?);
 
-    eprintln!("measuring artifact-pdp and the constant-answer server");
-    let pdp = Pdp::new(&standard)?;
-    let (ours, constant) = (measure_pdp(&pdp).await?, measure_constant(&pdp.singles).await?);
-    let server = pdp.start(&[]).await?;
-    let calm =
-        median_of_rounds(async || p99_latency(&server, &pdp.singles, pdp.unwatched_switch()).await)
+    eprintln!("measuring decisions in process");
+    let passes = [
+        in_process::pdp(&standard)?,
+        in_process::pdp(&ten_times)?,
+        in_process::pdp(&mixed)?,
+        in_process::cedar(&standard)?,
+    ];
+    let [decide @ .., cedar] = in_turns::<4>(15, async |at| passes[at]()).await?;
+
+    eprintln!("measuring starts");
+    let start =
+        async |at: usize| if at == CERBOS { peer.start().await } else { ours[at].start(&[]).await };
+    let starts =
+        in_turns::<4>(7, async |at| Ok(start(at).await?.start_time.as_secs_f64() * 1e3)).await?;
+
+    eprintln!("measuring throughput");
+    let mut always_allowed = ours[STANDARD].singles.to_vec();
+    always_allowed.iter_mut().for_each(|call| call.expected = vec![true]);
+    let (always_allowed, mut servers) = (Arc::new(always_allowed), Vec::new());
+    for at in 0..=CERBOS {
+        servers.push(start(at).await?);
+    }
+    for flavour in constant::FLAVOURS {
+        servers.push(start_constant(flavour, &always_allowed[0]).await?);
+    }
+    let singles = [
+        &ours[0].singles,
+        &ours[1].singles,
+        &ours[2].singles,
+        &peer.singles,
+        &always_allowed,
+        &always_allowed,
+    ];
+    let [unary @ .., current_thread, multi_thread] =
+        in_turns::<6>(11, async |at| decisions_per_cpu_second(&servers[at], singles[at]).await)
             .await?;
-    let reloading =
-        median_of_rounds(async || p99_latency(&server, &pdp.singles, pdp.switch.clone()).await)
+    let constant = current_thread.max(multi_thread);
+    let memory = in_turns::<4>(1, async |at| servers[at].mebibytes("VmRSS")).await?;
+    let batches = [&ours[0].batches, &ours[1].batches, &ours[2].batches, &peer.batches];
+    let batched =
+        in_turns::<4>(5, async |at| decisions_per_cpu_second(&servers[at], batches[at]).await)
             .await?;
-    drop(server);
-    eprintln!("measuring the other workloads");
-    let (large, varied) =
-        (measure_pdp(&Pdp::new(&ten_times)?).await?, measure_pdp(&Pdp::new(&mixed)?).await?);
-    eprintln!("measuring Cerbos");
-    let peer = Cerbos::new(&standard)?;
-    let cerbos =
-        measure(async || peer.start().await, &peer.singles, &peer.batches, &peer.switch).await?;
+
+    eprintln!("measuring edits and latency");
+    let switches = [&ours[0].switch, &ours[1].switch, &ours[2].switch, &peer.switch];
+    let edits =
+        in_turns::<4>(1, async |at| edit_to_answer(&servers[at], switches[at], 12).await).await?;
+    let peak_memory = in_turns::<4>(1, async |at| servers[at].mebibytes("VmHWM")).await?;
+    servers.truncate(1);
+    let flipped = [ours[STANDARD].unwatched_switch(), ours[STANDARD].switch.clone()];
+    let [calm, reloading] = in_turns(5, async |at| {
+        p99_latency(&servers[STANDARD], singles[STANDARD], flipped[at].clone()).await
+    })
+    .await?;
 
     println!(
         "| Measure | Standard | Ten times | Mixed | Cerbos | Other |\n| --- | ---: | ---: | ---: | ---: | --- |"
     );
-    println!(
-        "| Decision in process, ns | {:.0} | {:.0} | {:.0} | | Cedar: {cedar:.0} |",
-        decide[0], decide[1], decide[2]
-    );
-    let row = |name: &str, figure: fn(&Figures) -> f64, other: &str| {
-        println!(
-            "| {name} | {} | {other} |",
-            [&ours, &large, &varied, &cerbos]
-                .map(|figures| format!("{:.0}", figure(figures)))
-                .join(" | ")
-        );
-    };
-    row(
-        "Unary calls per CPU-second",
-        |figures| figures.unary,
-        &format!("constant answer: {constant:.0}"),
-    );
-    row("Decisions per CPU-second, batches of 100", |figures| figures.batched, "");
-    row("One edit to the changed answer, ms", |figures| figures.edit, "");
-    row("Start to first answer, ms", |figures| figures.start, "");
-    row("Resident memory under unary load, MiB", |figures| figures.memory, "");
-    row("Peak resident memory, MiB", |figures| figures.peak_memory, "");
-    println!("| p99 latency, µs | {calm:.0} | | | | during ten reloads a second: {reloading:.0} |");
+    print_row("Decision in process, ns", &decide, &format!("Cedar: {cedar:.0}"));
+    print_row("Unary calls per CPU-second", &unary, &format!("constant answer: {constant:.0}"));
+    print_row("Decisions per CPU-second, batches of 100", &batched, "");
+    print_row("One edit to the changed answer, ms", &edits, "");
+    print_row("Start to first answer, ms", &starts, "");
+    print_row("Resident memory under unary load, MiB", &memory, "");
+    print_row("Peak resident memory, MiB", &peak_memory, "");
+    print_row("p99 latency, µs", &[calm], &format!("during ten reloads a second: {reloading:.0}"));
 
     println!("\n| Ratio | Measured | Target | |\n| --- | ---: | --- | --- |");
-    print_target("Speed in process, to Cedar's", cedar / decide[0], Target::AtLeast(30.0));
+    print_target("Speed in process, to Cedar's", cedar / decide[STANDARD], Target::AtLeast(30.0));
     print_target(
         "Unary calls, to the constant-answer server's",
-        ours.unary / constant,
+        unary[STANDARD] / constant,
         Target::AtLeast(0.9),
     );
-    print_target("Unary calls, to Cerbos's", ours.unary / cerbos.unary, Target::AtLeast(20.0));
+    print_target(
+        "Unary calls, to Cerbos's",
+        unary[STANDARD] / unary[CERBOS],
+        Target::AtLeast(20.0),
+    );
     print_target(
         "Batched decisions, to Cerbos's",
-        ours.batched / cerbos.batched,
+        batched[STANDARD] / batched[CERBOS],
         Target::AtLeast(50.0),
     );
     print_target(
         "Cerbos's time for an edit, to ours",
-        cerbos.edit / ours.edit,
+        edits[CERBOS] / edits[STANDARD],
         Target::AtLeast(50.0),
     );
     print_target(
         "Time for an edit at ten times the size",
-        large.edit / ours.edit,
+        edits[TEN_TIMES] / edits[STANDARD],
         Target::AtMost(2.0),
     );
     print_target(
         "Cerbos's time to start, to ours",
-        cerbos.start / ours.start,
+        starts[CERBOS] / starts[STANDARD],
         Target::AtLeast(10.0),
     );
-    print_target("Resident memory, MiB", ours.memory, Target::AtMost(40.0));
-    print_target("Memory at ten times the size", large.memory / ours.memory, Target::AtMost(10.0));
+    print_target("Resident memory, MiB", memory[STANDARD], Target::AtMost(40.0));
+    print_target(
+        "Memory at ten times the size",
+        memory[TEN_TIMES] / memory[STANDARD],
+        Target::AtMost(10.0),
+    );
     print_target(
         "Time to start at ten times the size",
-        large.start / ours.start,
+        starts[TEN_TIMES] / starts[STANDARD],
         Target::AtMost(10.0),
     );
     print_target("p99 during reloads, to p99 without", reloading / calm, Target::AtMost(2.0));
 
     let bars = [
-        ("artifact-pdp", ours.unary),
+        ("artifact-pdp", unary[STANDARD]),
         ("tonic, constant answer", constant),
-        ("Cerbos", cerbos.unary),
+        ("Cerbos", unary[CERBOS]),
     ];
     Ok(std::fs::write(
         "target/throughput.svg",
         chart::bars("Unary calls per CPU-second (more is better)", &bars),
     )?)
+}
+
+fn print_row(measure: &str, figures: &[f64], other: &str) {
+    let cells = (0..=CERBOS)
+        .map(|at| figures.get(at).map(|figure| format!("{figure:.0}")).unwrap_or_default());
+    println!("| {measure} | {} | {other} |", cells.collect::<Vec<_>>().join(" | "));
 }

@@ -121,16 +121,16 @@ impl Report<'_> {
                 self.expected(item, "an action");
                 continue;
             };
-            let unknown = text.split(',').map(str::trim).filter(|word| {
-                let granted = kind.granted_by(&word.to_ascii_lowercase_smolstr());
-                actions |= granted.unwrap_or_default();
-                granted.is_none() && !word.is_empty()
-            });
-            // After `pass:` the rest of the text may be a password, commas and all.
-            let words_to_name =
-                if without_password(text) == text.as_str() { usize::MAX } else { 1 };
-            for word in unknown.take(words_to_name) {
+            for word in text.split(',').map(str::trim).filter(|word| !word.is_empty()) {
+                if let Some(granted) = kind.granted_by(&word.to_ascii_lowercase_smolstr()) {
+                    actions |= granted;
+                    continue;
+                }
                 self.unknown_action(kind, node, item, word);
+                // After `pass:` the rest of the text may be a password, commas and all.
+                if without_password(word) != word {
+                    break;
+                }
             }
         }
         actions

@@ -6,7 +6,7 @@ use super::{Known, RETRY_LATER, RETRY_SOON, Tracker};
 use crate::source::{
     SourceError,
     files::{
-        Content, Key,
+        Content, Key, USERS,
         content::{Sighting, Stamp, is_absent, read_stamped, unreadable},
         hold::{Hold, Opening, WRITER_LIMIT},
         shown_path,
@@ -74,7 +74,13 @@ impl Tracker {
             self.opening.filter(|opening| *opening != Opening::Rebuild || !has_waited_enough);
         let mut parsed = Vec::with_capacity(self.held.len());
         let mut buffer = Vec::new();
-        for (key, hold) in &self.held {
+        // Roles go first, so that users find them. Inode order is the cheapest for the kernel.
+        let mut held: Vec<_> = self.held.iter().collect();
+        held.sort_by_cached_key(|(key, hold)| match hold.found.sighting {
+            Sighting::File(stamp) => (key.starts_with(USERS), stamp.inode),
+            _ => (false, (0, 0)),
+        });
+        for (key, hold) in held {
             let due = hold.due(opening, self.last_removal);
             if due > now {
                 self.notifier.notify_at(due);
