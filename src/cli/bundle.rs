@@ -1,7 +1,7 @@
 //! `bundle`: a policy as one standard YAML file.
 
-use super::{Answer, Outcome, Sources, output, sources::PathOrConfig};
-use crate::source::write;
+use super::{Answer, Failure, Outcome, Sources, output, sources::PathOrConfig};
+use crate::source::{read::read_bundle, write};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -13,7 +13,13 @@ pub(super) fn run(args: &Args, sources: &Sources) -> Outcome {
     match sources.load(args.policy.location()) {
         Ok(loaded) => {
             output::report(&loaded.diagnostics);
-            output::print(&write::bundle(&loaded.policy)).map(|()| Answer::Yes)
+            let bundle = write::bundle(&loaded.policy);
+            // A custom source can have names that a file would read otherwise, such as `\*`.
+            if !read_bundle("", bundle.as_bytes()).is_ok_and(|again| again.policy == loaded.policy)
+            {
+                return Err(Failure::new("the policy has a name that a bundle cannot hold"));
+            }
+            output::print(&bundle).map(|()| Answer::Yes)
         }
         Err(error) => output::refusal(error),
     }

@@ -11,7 +11,9 @@ use smallvec::SmallVec;
 use super::{
     Diagnostic, Loaded,
     files::{self, Content, Key},
-    read::{Mention, RoleChecker, check_default_role, read_file, read_role, read_user},
+    read::{
+        MAX_DIAGNOSTICS, Mention, RoleChecker, check_default_role, read_file, read_role, read_user,
+    },
 };
 use crate::{
     policy::{MAX_NAME_BYTES, Name, Policy, Role, User},
@@ -143,8 +145,13 @@ impl Folder {
             let found_before = diagnostics.len();
             let file = files::shown_path(root, &winner.key);
             diagnostics.extend_from_slice(&winner.diagnostics);
-            diagnostics
-                .extend(winner.mentions.iter().filter_map(|mention| checker.check(&file, mention)));
+            diagnostics.extend(
+                winner
+                    .mentions
+                    .iter()
+                    .filter_map(|mention| checker.check(&file, mention))
+                    .take(MAX_DIAGNOSTICS),
+            );
             diagnostics.extend(ignored.iter().map(|loser| {
                 let message = format!(
                     "this file is ignored, because {} has the same name",

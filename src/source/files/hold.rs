@@ -30,6 +30,8 @@ pub(super) struct Hold {
     pub(super) since: Instant,
     /// An event said that the writer finished.
     pub(super) is_complete: bool,
+    /// A writer was seen at work, so a close may be another process's, such as `touch`.
+    pub(super) has_met_writer: bool,
     /// When `/proc` first showed the present writer.
     pub(super) open_since: Option<Instant>,
     unchanged_since: Instant,
@@ -37,7 +39,14 @@ pub(super) struct Hold {
 
 impl Hold {
     pub(super) fn new(found: Found, now: Instant) -> Self {
-        Self { found, since: now, is_complete: false, open_since: None, unchanged_since: now }
+        Self {
+            found,
+            since: now,
+            is_complete: false,
+            has_met_writer: false,
+            open_since: None,
+            unchanged_since: now,
+        }
     }
 
     pub(super) fn update(&mut self, found: Found, now: Instant) {

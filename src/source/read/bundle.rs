@@ -1,6 +1,13 @@
 //! A whole policy in one file.
 
-use super::{Entry, Report, RoleChecker, check_default_role, read_file, read_role, read_user};
+use smol_str::StrExt;
+
+use super::{
+    Entry, Report, RoleChecker, check_default_role,
+    document::USER_FIELDS,
+    fields::{resembles_enabled, wrapped_field},
+    read_file, read_role, read_user,
+};
 use crate::{
     policy::{Name, Policy, Role, User},
     source::{Loaded, Severity, SourceError, yaml::Node},
@@ -44,7 +51,8 @@ fn read_policy(report: &mut Report<'_>, root: &Node) -> Option<Policy> {
     }
     let (users, roles) = (users.unwrap_or_default(), roles.unwrap_or_default());
     let repeated_names = users.iter().chain(&roles).filter(|entry| entry.is_repeated).count();
-    let is_usable = report.error_count() <= repeated_names;
+    let is_usable =
+        report.error_count() <= repeated_names && !users.iter().chain(&roles).any(is_stray_field);
 
     let mut policy = Policy::new();
     for Entry { name, key, value, is_repeated } in &roles {
@@ -65,7 +73,29 @@ fn read_policy(report: &mut Report<'_>, root: &Node) -> Option<Policy> {
             }
         }
     }
+    for name in users.iter().flat_map(|user| swallowed_users(user.value)) {
+        if policy.users.get(name).is_none() {
+            policy.set_user(name, User::invalid());
+        }
+    }
     is_usable.then_some(policy)
+}
+
+/// `enabled: false` indented too little, or `kim:{enabled: false}`. Reading it reports an error,
+/// but not for the user or role that it was meant to switch off.
+fn is_stray_field(entry: &Entry<'_>) -> bool {
+    entry.value.text().is_some()
+        && !entry.value.is_null()
+        && (resembles_enabled(&entry.name) || entry.name.contains(':'))
+}
+
+/// Users indented too far, into the one above. Left out, they would get their default role.
+fn swallowed_users(user: &Node) -> impl Iterator<Item = &Name> {
+    let is_field =
+        |name: &str| name == "<<" || name.starts_with("x-") || USER_FIELDS.contains(&name);
+    let unknown = user.pairs().iter().filter_map(|[key, value]| Some((key.text()?, value)));
+    let unknown = unknown.filter(move |(name, _)| !is_field(&name.to_ascii_lowercase_smolstr()));
+    unknown.filter(|(_, value)| wrapped_field(value).is_some()).map(|(name, _)| name)
 }
 
 fn documents<'n>(report: &mut Report<'_>, section: &'n Node, wanted: &str) -> Vec<Entry<'n>> {
@@ -73,11 +103,11 @@ fn documents<'n>(report: &mut Report<'_>, section: &'n Node, wanted: &str) -> Ve
     entries.retain(|entry| report.name(entry.key).is_some());
     for entry in entries
         .iter()
-        .filter(|entry| entry.name.starts_with(is_unprintable) && entry.key.is_plain(&entry.name))
+        .filter(|entry| entry.name.contains(is_unprintable) && entry.key.is_plain(&entry.name))
     {
         report.error(
             entry.key,
-            "this name starts with an invisible character; indent with ordinary spaces",
+            "this name has an invisible character; use ordinary spaces, or put it in quotes",
         );
     }
     entries

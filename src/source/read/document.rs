@@ -13,7 +13,8 @@ pub(crate) const FALSE_WORDS: [&str; 4] = ["false", "no", "off", "0"];
 /// They belong to authentication, which is the registry's job.
 pub(crate) const DROPPED_FIELDS: [&str; 3] = ["type", "pass", "email"];
 
-const USER_FIELDS: [&str; 6] = ["enabled", "roles", "permissions", "type", "pass", "email"];
+pub(super) const USER_FIELDS: [&str; 6] =
+    ["enabled", "roles", "permissions", "type", "pass", "email"];
 const ROLE_FIELDS: [&str; 2] = ["enabled", "permissions"];
 
 /// Where a user lists a role.

@@ -59,7 +59,7 @@ impl Report<'_> {
     }
 }
 
-fn resembles_enabled(name: &str) -> bool {
+pub(super) fn resembles_enabled(name: &str) -> bool {
     let letters =
         prefix(name, 256).chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase);
     let letters: String = letters.collect();
@@ -71,7 +71,7 @@ fn resembles_enabled(name: &str) -> bool {
 }
 
 /// The first key, at any depth, that would have mattered at the top of a document.
-fn wrapped_field(node: &Node) -> Option<&Node> {
+pub(super) fn wrapped_field(node: &Node) -> Option<&Node> {
     if let Value::List(items) = &node.value {
         return items.iter().find_map(wrapped_field);
     }

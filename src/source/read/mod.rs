@@ -14,4 +14,4 @@ pub(crate) use document::{DROPPED_FIELDS, FALSE_WORDS, Mention, TRUE_WORDS, read
 pub(crate) use mapping::Entry;
 pub(crate) use permissions::BASIC_ALIAS;
 pub(crate) use references::{RoleChecker, check_default_role};
-pub(crate) use report::{Report, read_file};
+pub(crate) use report::{MAX_DIAGNOSTICS, Report, read_file};

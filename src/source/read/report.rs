@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// Of each severity. A file with more is beyond mending by hand, and must not fill memory.
-const MAX_DIAGNOSTICS: usize = 1000;
+pub(crate) const MAX_DIAGNOSTICS: usize = 1000;
 
 /// Parses a file and hands its tree to `read`, which is not called if there is no tree.
 ///

@@ -3,6 +3,7 @@
 mod decode;
 mod dialect;
 mod node;
+mod slips;
 mod tree;
 
 pub(crate) use decode::decode;

@@ -1,10 +1,10 @@
 //! Builds a tree from the parser's events, stopping as soon as a limit is passed.
 
-use std::{collections::HashMap, ops::RangeInclusive};
+use std::{borrow::Cow, collections::HashMap, ops::RangeInclusive};
 
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError, Span, Tag};
 
-use super::{Malformed, Node, Position, Value};
+use super::{Malformed, Node, Position, Value, slips::likely_cause};
 use crate::policy::Name;
 
 const MAX_DEPTH: usize = 32;
@@ -20,7 +20,12 @@ pub(super) type Restore<'a> = &'a dyn Fn(&str, bool) -> Option<Name>;
 
 /// The one document of `text`, which is blank if there is none.
 pub(super) fn build(text: &str, restore: Restore<'_>) -> Result<Node, Malformed> {
+    // Without the marker, a JSON file might be one long key, and the parser would hold it all.
+    let lead = if text.starts_with(['{', '[']) { "--- " } else { "" };
+    let marked =
+        if lead.is_empty() { Cow::Borrowed(text) } else { Cow::Owned([lead, text].concat()) };
     let mut builder = Builder {
+        lead,
         restore,
         tabbed_lines: tabbed_lines(text),
         open: Vec::new(),
@@ -29,7 +34,7 @@ pub(super) fn build(text: &str, restore: Restore<'_>) -> Result<Node, Malformed>
         alias_allowance: ALIAS_ALLOWANCE + text.len(),
         document: None,
     };
-    for event in Parser::new_from_str(text) {
+    for event in Parser::new_from_str(&marked) {
         let (event, span) = event.map_err(|error| builder.explain(&error, text))?;
         builder.accept(event, span)?;
     }
@@ -37,6 +42,8 @@ pub(super) fn build(text: &str, restore: Restore<'_>) -> Result<Node, Malformed>
 }
 
 struct Builder<'a> {
+    /// What the parser was given before the file's first line.
+    lead: &'static str,
     restore: Restore<'a>,
     tabbed_lines: Vec<u32>,
     open: Vec<Collection>,
@@ -65,7 +72,7 @@ struct Extent {
 
 impl Builder<'_> {
     fn accept(&mut self, event: Event<'_>, span: Span) -> Result<(), Malformed> {
-        let position = position_of(&span.start);
+        let position = self.position_of(&span.start);
         match event {
             Event::Scalar(text, style, anchor, tag) => {
                 let is_secret = self.follows_password_key();
@@ -76,7 +83,7 @@ impl Builder<'_> {
                 if !text.is_empty() && !matches!(style, ScalarStyle::Literal | ScalarStyle::Folded)
                 {
                     // Unquoted text takes in the lines below it, if they are indented further.
-                    let last = if is_plain { position_of(&span.end) } else { position };
+                    let last = if is_plain { self.position_of(&span.end) } else { position };
                     self.check_indentation(position.line..=last.line)?;
                 }
                 let text = (self.restore)(&text, is_plain && !self.is_in_flow()).ok_or_else(|| {
@@ -162,6 +169,14 @@ impl Builder<'_> {
         Ok(())
     }
 
+    fn position_of(&self, marker: &Marker) -> Position {
+        let lead = if marker.line() == 1 { self.lead.len() } else { 0 };
+        Position {
+            line: marker.line() as u32,
+            column: marker.col().saturating_sub(lead) as u32 + 1,
+        }
+    }
+
     fn is_in_flow(&self) -> bool {
         self.open.last().is_some_and(|parent| parent.is_flow)
     }
@@ -194,42 +209,17 @@ impl Builder<'_> {
         }
     }
 
-    /// Says what a policy's author most likely did, in place of the parser's own terms.
     fn explain(&self, error: &ScanError, text: &str) -> Malformed {
-        let position = position_of(error.marker());
+        let position = self.position_of(error.marker());
         // The parser may blame the value above the tab.
         let last_suspect = if error.info().contains("tab") { u32::MAX } else { position.line };
         if let Err(tabs) = self.check_indentation(position.line..=last_suspect) {
             return tabs;
         }
-        let line =
-            text.split('\n').nth((position.line as usize).saturating_sub(1)).unwrap_or_default();
-        let cause = match error.info() {
-            "recursion limit exceeded" => return too_deep(position),
-
-            _ if line.contains('\u{a0}') => "this line has a no-break space; use ordinary spaces",
-            _ if ["<<<<<<<", "=======", ">>>>>>>"]
-                .iter()
-                .any(|marker| text.split('\n').any(|line| line.starts_with(marker))) =>
-            {
-                "the file has merge conflict markers; resolve the conflict"
-            }
-            info if info.contains("unknown anchor") => {
-                "this `*` starts an alias, but no anchor has its name; only a whole `*` is a wildcard"
-            }
-            // The parser would quote the character, which may belong to a password.
-            info if info.starts_with("unexpected character") => {
-                "a value cannot start with this character; put it in quotes"
-            }
-            info if info.starts_with("simple key expect") => {
-                "invalid YAML: a key here or just above needs `:` and a space after it"
-            }
-            info if info.starts_with("mapping values are not allowed") => {
-                "invalid YAML: unexpected `:`; check this line's indentation, and that the line above has `:` and a space"
-            }
-            info => return Malformed::new(position, format!("invalid YAML: {info}")),
-        };
-        Malformed::new(position, cause)
+        match error.info() {
+            "recursion limit exceeded" => too_deep(position),
+            info => Malformed::new(position, likely_cause(info, text, position.line as usize)),
+        }
     }
 }
 
@@ -250,10 +240,6 @@ fn check_tag(tag: Option<&Tag>, position: Position) -> Result<(), Malformed> {
         ));
     }
     Ok(())
-}
-
-fn position_of(marker: &Marker) -> Position {
-    Position { line: marker.line() as u32, column: marker.col() as u32 + 1 }
 }
 
 fn tabbed_lines(text: &str) -> Vec<u32> {

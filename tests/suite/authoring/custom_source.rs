@@ -75,6 +75,11 @@ async fn the_sqlite_example_follows_its_database_and_outlives_its_failure() {
         &pdp(&["validate", "--config", &config]).exits(1).stderr,
         &["unknown policy type `sqlite`"],
     );
+    database.execute("UPDATE grants SET repository = '\\*' WHERE repository = '*'", []).unwrap();
+    assert_has(
+        &run(Command::new(&program).args(["bundle", "--config", &config])).exits(2).stderr,
+        &["cannot hold"],
+    );
     dir.write("etc/pdp.yaml", "meta: {policy: {type: sqlite, path: x, pth: y}}");
     assert_has(&validate().exits(1).stderr, &["in `meta.policy`: unknown field `pth`"]);
 }

@@ -138,11 +138,14 @@ async fn aged_connections_are_retired_without_failing_a_call() {
     let load = Load::repeating(
         || Client::connect_plain(url),
         async |client| {
-            match client.authorize(read_lib("dev")).await {
-                Ok(reply) => assert!(reply.into_inner().allowed),
-                // tonic's client does not resend a call that it had queued but not sent when GOAWAY came.
-                Err(status) => assert_has(&format!("{status:?}"), &["Canceled"]),
-            }
+            let reply = match client.authorize(read_lib("dev")).await {
+                // tonic's client does not resend a call that it had queued, but not sent, at the GOAWAY.
+                Err(status) if status.code() == Code::Cancelled => {
+                    client.authorize(read_lib("dev")).await
+                }
+                reply => reply,
+            };
+            assert!(reply.unwrap().into_inner().allowed);
         },
     )
     .await;

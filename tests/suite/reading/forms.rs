@@ -131,6 +131,11 @@ fn a_password_need_not_be_valid_yaml() {
         format!("type: plain\npass: {password}\nenabled: false\nemail: o'neil\"@example.com\n")
     });
     assert_same(DISABLED, &files.each_ref().map(String::as_str));
+    // A later quote or bracket must not make the lines between part of the password.
+    for (open, close) in [('"', '"'), ('\'', '\''), ('[', ']'), ('{', '}')] {
+        let file = format!("pass: {open}a,\nenabled: false\nemail: b{close}\n");
+        assert_same(DISABLED, &[&file, &format!("  {}", file.replace('\n', "\n  "))]);
+    }
     assert_same(
         DISABLED,
         &[

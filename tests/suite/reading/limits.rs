@@ -25,6 +25,7 @@ fn hostile_content_is_refused_in_a_folder_and_in_a_bundle() {
     for (content, cause) in [
         ("[".repeat(1 << 20), "32 levels"),
         ("{a: ".repeat(1 << 18), "32 levels"),
+        (format!("[{}", "a,".repeat(1 << 19)), "invalid YAML"),
         ("- ".repeat(1 << 19), "32 levels"),
         ("? ".repeat(1 << 19), "32 levels"),
         (format!("x-a: {}{}", "[".repeat(32), "]".repeat(32)), "32 levels"),
@@ -102,6 +103,10 @@ fn endless_mistakes_make_a_bounded_report() {
     )
     .exits(1);
     assert_has(&output.stderr, &["leaves out 4000 more findings"]);
+    assert_has(
+        &validate_user(format!("roles: [{}]", "ghost,".repeat(5000)), "").stdout,
+        &["1000 warnings"],
+    );
     assert_has(
         &validate_user(format!("roles: [{}]", "r".repeat(1025)), "").exits(1).stderr,
         &["at most 1024"],

@@ -75,13 +75,22 @@ async fn deny_confines_an_error_in_a_bundle_unless_the_bundle_is_unreadable() {
     };
     let dir = Dir::with(&[(
         "b.yaml",
-        &bundle("{kim: {roles: [], roles: []}, lee: {}, lee: {}, zoe: {}}"),
+        &bundle(
+            "{kim: {roles: [], roles: []}, lee: {}, lee: {}, zoe: {}, ada: {off: {enabled: no}}}",
+        ),
     )]);
     dir.pdp("serve --listen 127.0.0.1:0 --policy b.yaml").exits(1);
     let server = Server::start(&dir.path("b.yaml"), &["--on-invalid", "deny"]).await;
-    let load = Load::expecting(&server, &[("kim", false), ("lee", false), ("zoe", true)]).await;
+    let load =
+        Load::expecting(&server, &[("kim", false), ("lee", false), ("off", false), ("zoe", true)])
+            .await;
     let revision = server.status().await.revision;
-    for (users, cause) in [("{kim: ", "invalid YAML"), ("[kim, lee]", "expected users by name")] {
+    for (users, cause) in [
+        ("{kim: ", "invalid YAML"),
+        ("\n  kim:\n  enabled: false", "but found text"),
+        ("[kim, lee]", "expected users by name"),
+        ("\n  kim:{enabled: false}", "but found text"),
+    ] {
         dir.write("b.yaml", bundle(users));
         eventually("the cause is reported", async || {
             server.status().await.diagnostics[0].message.contains(cause)

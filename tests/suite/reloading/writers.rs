@@ -14,6 +14,9 @@ async fn a_file_written_in_halves_is_not_read_between_them() {
         let mut file = File::create(dir.path("users/off.yaml")).unwrap();
         for half in ["roles: [new]\n", DISABLED] {
             reload_passes(&server, &dir, ".").await;
+            // Another process's close does not end this writer's turn.
+            drop(File::options().append(true).open(dir.path("users/off.yaml")).unwrap());
+            reload_passes(&server, &dir, ".").await;
             load.goes_on().await;
             file.write_all(half.as_bytes()).unwrap();
         }

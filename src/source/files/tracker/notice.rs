@@ -158,6 +158,7 @@ impl Tracker {
                     hold
                 }
             };
+            hold.has_met_writer |= said_complete == Some(false);
             hold.is_complete = said_complete.unwrap_or(hold.is_complete || is_as_known);
         }
     }

@@ -119,11 +119,12 @@ fn judge(
 ) -> Verdict {
     let (path, now) = (hold.found.real_path(), Instant::now());
     let is_long_at_rest = opening == Some(Opening::Start) && stamp.age() > WRITER_LIMIT;
-    let is_vouched_for = hold.is_complete && !watch.has_lost_events();
+    let is_vouched_for = hold.is_complete && !hold.has_met_writer && !watch.has_lost_events();
     hold.open_since = (!is_long_at_rest && !is_vouched_for && is_open(&path))
         .then(|| hold.open_since.unwrap_or(now));
 
     let writing_since = watch.writing_since(&path).or(hold.open_since);
+    hold.has_met_writer |= writing_since.is_some();
     if writing_since.is_some_and(|since| now < since + WRITER_LIMIT) {
         return Verdict::RetryAt(now + RETRY_LATER);
     }
