@@ -74,9 +74,27 @@ impl Hold {
                 _ => self.unchanged_since + if self.is_complete { GRACE } else { WRITER_LIMIT },
             },
             (_, Some(Opening::Start)) => at_once,
-            (Sighting::Absent, _) => once_quiet(self.unchanged_since.max(last_removal)),
+            (Sighting::Absent, _) => once_quiet(last_removal).max(self.unchanged_since + GRACE),
             (_, None) if self.is_complete => at_once,
             _ => once_quiet(self.unchanged_since),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::source::files::listing::Place;
+
+    #[test]
+    fn a_gap_gets_its_grace_however_long_the_file_has_been_changing() {
+        let found =
+            |sighting| Found { key: "users/kim.yaml".into(), place: Place::Unknown, sighting };
+        let began = Instant::now();
+        let mut hold = Hold::new(found(Sighting::Refused("earlier")), began);
+        let removed = began + 2 * WRITER_LIMIT;
+        hold.update(found(Sighting::Absent), removed);
+        assert_eq!(hold.due(None, removed), removed + GRACE);
+        assert_eq!(hold.due(None, removed + WRITER_LIMIT), removed + GRACE);
     }
 }

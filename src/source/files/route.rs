@@ -4,6 +4,7 @@ use std::{
     collections::HashMap,
     fs, io,
     path::{Component, Path, PathBuf},
+    time::SystemTime,
 };
 
 use rustix::io::Errno;
@@ -25,13 +26,9 @@ pub(super) struct Route {
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Step {
     /// The stamp tells a link that was swapped away and back from one that never moved.
-    Link {
-        target: PathBuf,
-        stamp: Stamp,
-    },
-    Folder {
-        inode: (u64, u64),
-    },
+    Link { target: PathBuf, stamp: Stamp },
+    /// A folder that is removed and made again often gets its old inode number.
+    Folder { inode: (u64, u64), made: Option<SystemTime> },
     /// A file, or nothing.
     End,
 }
@@ -51,7 +48,9 @@ impl Step {
             Ok(found) if found.is_symlink() => {
                 Ok(Self::Link { target: fs::read_link(path)?, stamp: Stamp::of(&found) })
             }
-            Ok(found) if found.is_dir() => Ok(Self::Folder { inode: Stamp::of(&found).inode }),
+            Ok(found) if found.is_dir() => {
+                Ok(Self::Folder { inode: Stamp::of(&found).inode, made: found.created().ok() })
+            }
             Err(error) if !is_absent(&error) => Err(error),
             _ => Ok(Self::End),
         }
