@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use tonic::{Code, Status};
 
 use super::{
-    output::Failure,
+    output::{Failure, Format},
     remote::{ConnectionArgs, Remote, SERVER_HELP},
     sources::{Location, Sources},
 };
@@ -33,6 +33,9 @@ pub(super) struct BackendArgs {
     config: Option<PathBuf>,
     #[arg(long, value_name = "URL", help = SERVER_HELP)]
     server: Option<String>,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    pub(super) format: Format,
     #[command(flatten)]
     connection: ConnectionArgs,
 }

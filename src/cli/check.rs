@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::{
     Outcome, Sources,
     backend::BackendArgs,
-    output::{self, Format, names, permission_json},
+    output::{self, names, permission_json},
     question::{ResourceArgs, SubjectArgs},
 };
 use crate::server::{
@@ -22,9 +22,6 @@ pub(super) struct Args {
     /// The action, such as `read` or `deploy`
     #[arg(long)]
     action: String,
-    /// How to print the result
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
     #[command(flatten)]
     backend: BackendArgs,
 }
@@ -38,7 +35,7 @@ pub(super) fn run(args: Args, sources: &Sources) -> Outcome {
     };
     let reply = args.backend.open(sources)?.authorize(request)?;
     output::print_as(
-        args.format,
+        args.backend.format,
         || explanation_lines(&reply).join("\n") + "\n",
         || decision_json(&reply),
     )?;

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::{
     Answer, Outcome, Sources,
     backend::BackendArgs,
-    output::{self, Format, name, names, permission_json, table},
+    output::{self, name, names, permission_json, table},
     question::{ResourceArgs, SubjectArgs},
 };
 use crate::server::proto;
@@ -16,9 +16,6 @@ pub(super) struct Args {
     subject: SubjectArgs,
     #[command(flatten)]
     filter: ResourceArgs,
-    /// How to print the result
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
     #[command(flatten)]
     backend: BackendArgs,
 }
@@ -39,7 +36,7 @@ pub(super) fn run(args: Args, sources: &Sources) -> Outcome {
             "revision": listing.revision,
         })
     };
-    output::print_as(args.format, || text(&listing), json)?;
+    output::print_as(args.backend.format, || text(&listing), json)?;
     Ok(Answer::Yes)
 }
 

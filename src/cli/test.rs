@@ -11,7 +11,7 @@ use super::{
     Outcome, Sources,
     backend::BackendArgs,
     check::{decision_json, explanation_lines},
-    output::{self, Format, name},
+    output::{self, name},
 };
 use crate::{
     server::proto,
@@ -27,9 +27,6 @@ pub(super) struct Args {
     /// YAML files of cases
     #[arg(required = true)]
     tests: Vec<PathBuf>,
-    /// How to print the result
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
     #[command(flatten)]
     backend: BackendArgs,
 }
@@ -62,7 +59,7 @@ pub(super) fn run(args: &Args, sources: &Sources) -> Outcome {
             + &format!("{passed} passed, {} failed\n", misses.len())
     };
     let json = || json!({ "passed": passed, "failed": misses.len(), "failures": misses.iter().map(Miss::json).collect::<Vec<_>>() });
-    output::print_as(args.format, text, json)?;
+    output::print_as(args.backend.format, text, json)?;
     Ok(misses.is_empty().into())
 }
 

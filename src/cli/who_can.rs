@@ -5,7 +5,7 @@ use serde_json::json;
 use super::{
     Answer, Outcome, Sources,
     backend::BackendArgs,
-    output::{self, Format, name, table},
+    output::{self, name, table},
     question::ResourceArgs,
 };
 use crate::{policy::ANONYMOUS, server::proto};
@@ -17,9 +17,6 @@ pub(super) struct Args {
     /// The action, such as `read` or `deploy`
     #[arg(long)]
     action: String,
-    /// How to print the result
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
     #[command(flatten)]
     backend: BackendArgs,
 }
@@ -32,7 +29,7 @@ pub(super) fn run(args: Args, sources: &Sources) -> Outcome {
     };
     let subjects = args.backend.open(sources)?.list_subjects(&query)?;
     let json = || json!({ "users": subjects.users, "auth_types": subjects.auth_types, "revision": subjects.revision });
-    output::print_as(args.format, || text(&subjects), json)?;
+    output::print_as(args.backend.format, || text(&subjects), json)?;
     Ok(Answer::Yes)
 }
 

@@ -8,7 +8,7 @@ use rustls::{
     pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject},
     server::WebPkiClientVerifier,
 };
-use x509_parser::{extensions::GeneralName, parse_x509_certificate};
+use x509_parser::{extensions::GeneralName, parse_x509_certificate, time::ASN1Time};
 
 use crate::text::prefix;
 
@@ -41,6 +41,9 @@ pub(crate) fn server_config(files: &[&[u8]]) -> Result<ServerConfig, (usize, Str
         }
     };
     let chain = certificates(files[CHAIN]).map_err(|cause| (CHAIN, cause))?;
+    if chain.first().is_some_and(has_expired) {
+        return Err((CHAIN, "the certificate has expired".to_owned()));
+    }
     // The parser's own message could quote the key.
     let key = PrivateKeyDer::from_pem_slice(without_bom(files[KEY]))
         .map_err(|_| (KEY, "the file has no unencrypted private key in PEM form".to_owned()))?;
@@ -49,6 +52,11 @@ pub(crate) fn server_config(files: &[&[u8]]) -> Result<ServerConfig, (usize, Str
         .map_err(|error| (KEY, format!("the key cannot be used with the certificate: {error}")))?;
     config.alpn_protocols = vec![b"h2".to_vec()];
     Ok(config)
+}
+
+fn has_expired(certificate: &CertificateDer<'_>) -> bool {
+    parse_x509_certificate(certificate)
+        .is_ok_and(|(_, parsed)| parsed.validity().not_after < ASN1Time::now())
 }
 
 fn without_bom(pem: &[u8]) -> &[u8] {

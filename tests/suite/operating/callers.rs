@@ -169,6 +169,10 @@ async fn a_bad_new_file_keeps_the_old_one() {
             ("tokens", Some("two words".to_owned())),
             ("server.crt", Some("not a certificate".to_owned())),
         ],
+        [
+            ("tokens", Some("tökén".to_owned())),
+            ("server.crt", Some(authority.issue_until("localhost", 2000).certificate)),
+        ],
         [("tokens", None), ("clients.pem", None)],
     ];
     for (round, files) in (1..).zip(spoilers) {
@@ -192,6 +196,7 @@ async fn a_bad_new_file_keeps_the_old_one() {
         &[
             "tokens rejected",
             "has no token",
+            "has expired",
             "certificates rejected",
             "cannot be used with the certificate",
         ],

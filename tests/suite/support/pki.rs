@@ -24,9 +24,14 @@ impl Authority {
     }
 
     pub fn issue(&self, name: &str) -> Leaf {
-        let key = KeyPair::generate().unwrap();
-        let certificate =
-            CertificateParams::new([name.to_owned()]).unwrap().signed_by(&key, &self.0).unwrap();
+        self.issue_until(name, 4000)
+    }
+
+    pub fn issue_until(&self, name: &str, year: i32) -> Leaf {
+        let (key, mut params) =
+            (KeyPair::generate().unwrap(), CertificateParams::new([name.to_owned()]).unwrap());
+        params.not_after = rcgen::date_time_ymd(year, 1, 1);
+        let certificate = params.signed_by(&key, &self.0).unwrap();
         Leaf { certificate: certificate.pem(), key: key.serialize_pem() }
     }
 }
