@@ -14,6 +14,7 @@ mod paging;
 pub(crate) mod proto;
 mod routes;
 mod service;
+mod shortcut;
 mod sink;
 pub(crate) mod tls;
 pub(crate) mod tokens;

@@ -17,6 +17,7 @@ use super::{
     health,
     proto::{DESCRIPTORS, MAX_MESSAGE_BYTES, policy_service_server::PolicyServiceServer},
     service::Handlers,
+    shortcut,
 };
 
 const POLICY_PREFIX: &str = "/artifactpdp.v1.PolicyService/";
@@ -91,8 +92,12 @@ impl Routes {
             accepted => accepted.flatten(),
         };
         if path.starts_with(POLICY_PREFIX) {
+            let is_authorize = path == shortcut::PATH;
             if self.server.decision_log.is_some() {
                 call.extensions_mut().insert(Caller { token_line, ..self.caller.clone() });
+            }
+            if is_authorize {
+                return shortcut::authorize(Handlers(Arc::clone(&self.server)), call);
             }
             return self.policy.clone().call(call);
         }

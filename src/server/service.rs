@@ -35,6 +35,18 @@ impl Handlers {
         }
     }
 
+    pub(super) fn answer_one(
+        &self,
+        call: &Request<proto::AuthorizeRequest>,
+    ) -> Result<proto::AuthorizeResponse, Status> {
+        let _timer = self.0.metrics.time(Method::Authorize);
+        let snapshot = &self.0.policy.status().snapshot;
+        let outcome = answers::authorize(snapshot, call.get_ref());
+        let reason = outcome.as_ref().map_or(Reason::InvalidRequest, |response| response.reason());
+        self.record(call, snapshot, std::slice::from_ref(call.get_ref()), std::iter::once(reason));
+        outcome
+    }
+
     fn answer_batch(
         &self,
         call: &Request<proto::BatchAuthorizeRequest>,
@@ -71,12 +83,7 @@ impl PolicyService for Handlers {
         &self,
         call: Request<proto::AuthorizeRequest>,
     ) -> Reply<proto::AuthorizeResponse> {
-        let _timer = self.0.metrics.time(Method::Authorize);
-        let snapshot = &self.0.policy.status().snapshot;
-        let outcome = answers::authorize(snapshot, call.get_ref());
-        let reason = outcome.as_ref().map_or(Reason::InvalidRequest, |response| response.reason());
-        self.record(&call, snapshot, std::slice::from_ref(call.get_ref()), std::iter::once(reason));
-        outcome.map(Response::new)
+        self.answer_one(&call).map(Response::new)
     }
 
     async fn batch_authorize(

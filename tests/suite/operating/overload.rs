@@ -1,6 +1,5 @@
 use std::process::Command;
 
-use tokio::net::TcpStream;
 use tonic::Code;
 
 use super::raw::*;
@@ -58,6 +57,22 @@ async fn peers_that_stall_or_talk_nonsense_are_dropped() {
 }
 
 #[tokio::test]
+async fn only_one_whole_uncompressed_message_is_answered() {
+    let (server, frame) = (Server::start(&example_policy(), &[]).await, framed(&read_lib("dev")));
+    assert!(is_answered(&server, frame.clone()).await);
+    for odd in [
+        vec![],
+        frame[..3].to_vec(),
+        frame[..frame.len() - 1].to_vec(),
+        frame.repeat(2),
+        [&[1], &frame[1..]].concat(),
+        vec![0, 255, 255, 255, 255],
+    ] {
+        assert!(!is_answered(&server, odd.clone()).await, "{odd:?}");
+    }
+}
+
+#[tokio::test]
 async fn an_oversized_message_fails_alone() {
     for (flags, bytes) in [(&[][..], 4 << 20), (&["--max-message-bytes", "500"], 500)] {
         let server = Server::start(&example_policy(), flags).await;
@@ -67,6 +82,10 @@ async fn an_oversized_message_fails_alone() {
             [Code::OutOfRange, Code::ResourceExhausted].contains(&status.code())
                 && status.message().contains("too large"),
             "{status}"
+        );
+        assert_eq!(
+            server.batch(vec![read_lib(&"u".repeat(bytes))]).await.unwrap_err().code(),
+            status.code()
         );
         assert!(server.may_read_lib("dev").await);
     }
@@ -89,9 +108,7 @@ async fn connections_over_the_limit_are_closed_and_probes_still_pass() {
 #[tokio::test]
 async fn the_stream_limit_is_announced() {
     let server = Server::start(&example_policy(), &["--max-streams", "7"]).await;
-    let (client, connection) =
-        h2::client::handshake(TcpStream::connect(&server.address).await.unwrap()).await.unwrap();
-    tokio::spawn(connection);
+    let client = http2_client(&server).await;
     eventually("the settings arrive", async || client.current_max_send_streams() == 7).await;
 }
 

@@ -23,6 +23,34 @@ pub async fn is_hung_up_on(mut stream: TcpStream) {
     let _ = patiently(stream.read_to_end(&mut Vec::new())).await;
 }
 
+const AUTHORIZE: &str = "artifactpdp.v1.PolicyService/Authorize";
+
+pub async fn http2_client(server: &Server) -> h2::client::SendRequest<Bytes> {
+    let (client, connection) =
+        h2::client::handshake(TcpStream::connect(&server.address).await.unwrap()).await.unwrap();
+    tokio::spawn(connection);
+    client
+}
+
+fn head(server: &Server, path: &str) -> http::Request<()> {
+    http::Request::post(format!("{}/{path}", server.url()))
+        .header("content-type", "application/grpc")
+        .body(())
+        .unwrap()
+}
+
+pub fn framed(request: &proto::AuthorizeRequest) -> Vec<u8> {
+    [&[0][..], &(request.encoded_len() as u32).to_be_bytes(), &request.encode_to_vec()].concat()
+}
+
+/// Whether `Authorize` answers these bytes with a message, rather than with only a status.
+pub async fn is_answered(server: &Server, bytes: Vec<u8>) -> bool {
+    let (reply, mut body) =
+        http2_client(server).await.send_request(head(server, AUTHORIZE), false).unwrap();
+    body.send_data(bytes.into(), true).unwrap();
+    !patiently(reply).await.unwrap().headers().contains_key("grpc-status")
+}
+
 /// An `Authorize` call whose last byte has yet to be sent.
 pub struct UnfinishedCall {
     reply: h2::client::ResponseFuture,
@@ -33,24 +61,12 @@ pub struct UnfinishedCall {
 impl UnfinishedCall {
     /// Returns once the server has the call.
     pub async fn start(server: &Server, request: &proto::AuthorizeRequest) -> Self {
-        let (mut client, connection) =
-            h2::client::handshake(TcpStream::connect(&server.address).await.unwrap())
-                .await
-                .unwrap();
-        tokio::spawn(connection);
-        let mut call = |path: &str, is_whole| {
-            let head = http::Request::post(format!("{}/{path}", server.url()))
-                .header("content-type", "application/grpc");
-            client.send_request(head.body(()).unwrap(), is_whole).unwrap()
-        };
-        let (reply, mut body) = call("artifactpdp.v1.PolicyService/Authorize", false);
-        let mut frame = Bytes::from(
-            [&[0][..], &(request.encoded_len() as u32).to_be_bytes(), &request.encode_to_vec()]
-                .concat(),
-        );
+        let mut client = http2_client(server).await;
+        let (reply, mut body) = client.send_request(head(server, AUTHORIZE), false).unwrap();
+        let mut frame = Bytes::from(framed(request));
         let last_byte = frame.split_off(frame.len() - 1);
         body.send_data(frame, false).unwrap();
-        call("later", true).0.await.unwrap();
+        client.send_request(head(server, "later"), true).unwrap().0.await.unwrap();
         Self { reply, body, last_byte }
     }
 
