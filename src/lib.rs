@@ -26,6 +26,11 @@ mod server;
 pub mod source;
 mod text;
 
+/// Compiles and runs the manual's examples.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingManual;
+
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub use source::fuzzing;
