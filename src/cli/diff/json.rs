@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::policy::{
     Name, Target,
-    diff::{self, Direction, Except, SignIn, Who},
+    diff::{self, Direction, SignIn, Who},
 };
 
 #[derive(Serialize)]
@@ -33,7 +33,7 @@ enum Subjects<'a> {
 struct Change<'a> {
     resource: Resource<'a>,
     actions: Vec<&'static str>,
-    /// `None` when there are too many to name.
+    /// `None` when they are not all named.
     except: Option<Vec<Resource<'a>>>,
 }
 
@@ -78,10 +78,8 @@ fn change(change: &diff::Change) -> Change<'_> {
     Change {
         resource: resource(&change.target),
         actions: change.target.kind.action_names(change.actions).collect(),
-        except: match &change.except {
-            Except::These(targets) => Some(targets.iter().map(resource).collect()),
-            Except::Many => None,
-        },
+        except: (!change.except.has_more)
+            .then(|| change.except.named.iter().map(resource).collect()),
     }
 }
 

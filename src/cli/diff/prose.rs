@@ -6,7 +6,7 @@ use crate::{
     cli::output::name,
     policy::{
         ALL_PERMISSION, ANONYMOUS, Name, Target,
-        diff::{Change, Direction, Except, Group, SignIn, Who},
+        diff::{Change, Direction, Group, SignIn, Who},
     },
     text::count,
 };
@@ -174,13 +174,13 @@ impl Style {
             return format!("{actions} on {kind}");
         }
         let held = if *direction == Direction::Gain { "already allowed" } else { "still allowed" };
-        let except = match except {
-            Except::These(targets) if targets.is_empty() => String::new(),
-            Except::These(targets) => format!(
-                "; {held} on {}",
-                targets.iter().map(|target| self.place(target)).collect::<Vec<_>>().join(", ")
-            ),
-            Except::Many => format!("; {held} on more than five of them"),
+        let named =
+            except.named.iter().map(|target| self.place(target)).collect::<Vec<_>>().join(", ");
+        let except = match (named.is_empty(), except.has_more) {
+            (true, false) => String::new(),
+            (true, true) => format!("; {held} where other grants allow it"),
+            (false, false) => format!("; {held} on {named}"),
+            (false, true) => format!("; {held} on {named}, and wherever other grants allow it"),
         };
         format!("{actions} on {} ({kind}){except}", self.place(target))
     }

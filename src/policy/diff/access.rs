@@ -16,17 +16,43 @@ pub(crate) enum Direction {
 }
 
 /// The part of a wildcard that does not change, because the subject has it in both policies.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Except {
-    These(Vec<Target>),
-    /// Not named: whatever the subject has in both.
-    Many,
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Except {
+    pub(crate) named: Vec<Target>,
+    /// There are parts that are not named, because they are many or differ from user to user.
+    pub(crate) has_more: bool,
+}
+
+impl Except {
+    pub(super) const UNNAMED: Self = Self { named: Vec::new(), has_more: true };
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Effect {
     AllPermission(Direction),
     Action { direction: Direction, target: Target, action: Actions, except: Except },
+}
+
+impl Effect {
+    /// Whether `general` says enough about this effect, once it admits to unnamed exceptions.
+    /// What a user keeps after a loss is worth naming; what it had before a gain is not.
+    pub(super) fn is_instance_of(&self, general: &Self) -> bool {
+        let (
+            Self::Action { direction, target, action, except },
+            Self::Action { direction: d, target: t, action: a, .. },
+        ) = (self, general)
+        else {
+            return false;
+        };
+        (direction, target, action) == (d, t, a)
+            && (*direction == Direction::Gain || except.has_more)
+    }
+
+    pub(super) fn admit_more_exceptions(&mut self) {
+        if let Self::Action { except, .. } = self {
+            except.has_more = true;
+        }
+    }
 }
 
 /// Sorted.
@@ -210,10 +236,10 @@ impl<'a> Side<'a> {
                     parts.insert(at, part);
                 }
                 if parts.len() > MAX_NAMED_EXCEPTIONS {
-                    return Except::Many;
+                    return Except::UNNAMED;
                 }
             }
         }
-        Except::These(parts)
+        Except { named: parts, has_more: false }
     }
 }

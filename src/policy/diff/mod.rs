@@ -66,7 +66,7 @@ impl Group {
         }
         if all_permission == Some(Direction::Gain) {
             merged.extend(PermissionType::ALL.map(|kind| {
-                ((Direction::Gain, Target::everything(kind), Except::Many), kind.every_action())
+                ((Direction::Gain, Target::everything(kind), Except::UNNAMED), kind.every_action())
             }));
         }
         let change =
@@ -134,12 +134,21 @@ fn effects_on_user(
         for (_, auth_types) in absent_under.iter_mut().filter(|(effect, _)| !has(effect)) {
             auth_types.push(auth_type.clone());
         }
-        for (_, exceptions) in on_anyone.iter_mut().filter(|(effect, _)| !has(effect)) {
-            exceptions.push(name.clone());
+        let mut instances = Vec::new();
+        for (general, reach) in on_anyone.iter_mut().filter(|(effect, _)| !has(effect)) {
+            let instance = effects.iter().find(|effect| effect.is_instance_of(general));
+            match instance {
+                Some(_) => reach.differs_by_user = true,
+                None => reach.missed.push(name.clone()),
+            }
+            instances.extend(instance);
         }
-        for effect in effects {
-            if !absent_under.contains_key(&effect) && !on_anyone.contains_key(&effect) {
-                only_under.entry(effect).or_default().push(auth_type.clone());
+        for effect in &effects {
+            if !absent_under.contains_key(effect)
+                && !on_anyone.contains_key(effect)
+                && !instances.contains(&effect)
+            {
+                only_under.entry(effect.clone()).or_default().push(auth_type.clone());
             }
         }
     }
@@ -153,14 +162,24 @@ fn effects_on_user(
     by_sign_in
 }
 
-/// For each authentication type, the effects on a user with no file, and the users they miss.
-struct DefaultChanges(BTreeMap<Name, BTreeMap<Effect, Vec<Name>>>);
+/// For each authentication type, the effects on a user with no file.
+struct DefaultChanges(BTreeMap<Name, BTreeMap<Effect, Reach>>);
+
+/// How such an effect bears on the users who do have files.
+#[derive(Default)]
+struct Reach {
+    missed: Vec<Name>,
+    differs_by_user: bool,
+}
 
 impl DefaultChanges {
     fn new(comparison: &Comparison<'_>, old: &Policy, new: &Policy) -> Self {
         let on_anyone = |(auth_type, _)| {
             let effects = Comparison::stranger().signed_in(comparison, auth_type).effects();
-            (Name::new(auth_type), effects.into_iter().map(|effect| (effect, Vec::new())).collect())
+            (
+                Name::new(auth_type),
+                effects.into_iter().map(|effect| (effect, Reach::default())).collect(),
+            )
         };
         Self(old.default_roles().chain(new.default_roles()).map(on_anyone).collect())
     }
@@ -168,7 +187,10 @@ impl DefaultChanges {
     fn into_groups(self) -> impl Iterator<Item = Group> {
         let mut shared: BTreeMap<Who, Effects> = BTreeMap::new();
         for (auth_type, effects) in self.0 {
-            for (effect, except) in effects {
+            for (mut effect, Reach { missed: except, differs_by_user }) in effects {
+                if differs_by_user {
+                    effect.admit_more_exceptions();
+                }
                 shared
                     .entry(Who::Anyone { auth_type: auth_type.clone(), except })
                     .or_default()

@@ -119,6 +119,19 @@ user leaver (when signed in through github)
 }
 
 #[test]
+fn a_default_roles_wildcard_is_one_change_whatever_users_have_already() {
+    let users = "users: {kim: {permissions: {adapter_basic_permissions: {lib: r}}}}";
+    let opened =
+        format!("{users}\nroles: {{default/github: {{permissions: {{{BASIC}: {{*: r}}}}}}}}");
+    let expected = "any github user\n  + read on every repository (adapter_basic_permissions); already allowed where other grants allow it\n";
+    assert_eq!(diff(users, &opened, "text").stdout, expected);
+    assert_has(
+        &diff(&opened, users, "text").stdout,
+        &["except kim (listed separately)", "still allowed on lib"],
+    );
+}
+
+#[test]
 fn markdown_keeps_names_as_text_and_fits_a_comment() {
     let granting = |names: Vec<String>| {
         let users: Value = names
