@@ -1,7 +1,9 @@
 //! What a policy means: its types, its documents, and the snapshot that decides. No I/O.
 //!
 //! ```
-//! use artifact_pdp::policy::{Grants, PermissionType, Policy, Question, Role, Snapshot, Subject, User};
+//! use artifact_pdp::policy::{
+//!     Grants, PermissionType, Policy, Question, Role, Snapshot, Subject, User,
+//! };
 //!
 //! let readers = Grants::new().allow(PermissionType::AdapterBasic, "*", "", ["read"])?;
 //! let mut policy = Policy::new();

@@ -37,7 +37,7 @@ pub struct Snapshot {
     index: Index,
     digests: Digests,
     revision: String,
-    /// By user and authentication type. It goes with the snapshot, so no entry can outlive its policy.
+    /// By user and authentication type. No entry can outlive the policy that it came from.
     listings: OnceLock<Cache<(Name, Name), Arc<Listing>>>,
 }
 

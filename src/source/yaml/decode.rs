@@ -28,7 +28,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Malformed> {
             "the file has a NUL byte, so it is binary or UTF-16 without a byte-order mark; save it as UTF-8",
         );
     }
-    // Editors and YAML 1.1 break the line here and YAML 1.2 does not, so a comment could hide a field.
+    // Editors break the line here and YAML 1.2 does not, so a comment could hide a field.
     let hides_a_field = |(at, line_break): &(usize, &str)| {
         let mut rest_of_line =
             text[at + line_break.len()..].chars().take_while(|c| *c != '\n').take(200);

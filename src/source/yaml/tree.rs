@@ -99,7 +99,7 @@ impl Builder<'_> {
                 check_tag(tag.as_deref(), position)?;
                 self.check_depth(1, position)?;
                 let is_map = matches!(event, Event::MappingStart(..));
-                // A block list that is not indented starts at its `-`; other block collections have no width.
+                // The start of a block collection has no width, but for an unindented list's `-`.
                 let is_unindented_list = !is_map
                     && self.open.last().is_some_and(|parent| {
                         parent.is_map && parent.position.column + 1 >= position.column

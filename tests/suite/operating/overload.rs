@@ -156,7 +156,7 @@ async fn aged_connections_are_retired_without_failing_a_call() {
         || Client::connect_plain(url),
         async |client| {
             let reply = match client.authorize(read_lib("dev")).await {
-                // tonic's client does not resend a call that it had queued, but not sent, at the GOAWAY.
+                // tonic's client does not resend a call that was still queued at the GOAWAY.
                 Err(status) if status.code() == Code::Cancelled => {
                     client.authorize(read_lib("dev")).await
                 }

@@ -9,7 +9,7 @@ async fn keep_holds_the_whole_last_policy_until_the_file_is_mended() {
     let server = Server::start(&dir.root(), &[]).await;
     let load = Load::expecting(&server, &[("lee", true)]).await;
     let before = server.status().await;
-    dir.write("users/lee.yaml", TYPO);
+    dir.write_by_rename("users/lee.yaml", TYPO);
     dir.write("users/kim.yaml", DISABLED);
     dir.write("users/zoe.yaml", TYPO);
     eventually("both errors are seen", async || server.status().await.error_count == 2).await;
@@ -31,7 +31,7 @@ async fn keep_holds_the_whole_last_policy_until_the_file_is_mended() {
         &["lee.yaml:1:1: error"],
     );
 
-    dir.write("users/lee.yaml", READS_LIB);
+    dir.write_by_rename("users/lee.yaml", READS_LIB);
     dir.remove("users/zoe.yaml");
     server.comes_to_serve(&dir.revision(".")).await;
     assert!(!server.may_read_lib("kim").await && server.status().await.diagnostics.is_empty());
@@ -49,8 +49,8 @@ async fn deny_applies_the_rest_and_shuts_out_what_is_invalid() {
     guarded_policy(&dir, ".");
     let server = Server::start(&dir.root(), &["--on-invalid", "deny"]).await;
     let load = Load::expecting(&server, &GUARDED).await;
-    dir.write("users/lee.yaml", "{{");
-    dir.write("roles/dev.yaml", format!("{READS_LIB}{TYPO}"));
+    dir.write_by_rename("users/lee.yaml", "{{");
+    dir.write_by_rename("roles/dev.yaml", format!("{READS_LIB}{TYPO}"));
     dir.write("users/kim.yaml", DISABLED);
     server.comes_to_deny("kim").await;
 
@@ -59,8 +59,8 @@ async fn deny_applies_the_rest_and_shuts_out_what_is_invalid() {
     assert_eq!(server.ask(read_lib("lee")).await.reason(), Reason::UserFileInvalid);
     assert!(!server.ask(request(["zoe", "", BASIC, "lib", "", "read"])).await.allowed);
 
-    dir.write("users/lee.yaml", "{}");
-    dir.write("roles/dev.yaml", READS_LIB);
+    dir.write_by_rename("users/lee.yaml", "{}");
+    dir.write_by_rename("roles/dev.yaml", READS_LIB);
     server.comes_to_serve(&dir.revision(".")).await;
     assert!(server.may_read_lib("lee").await);
     load.finish().await;

@@ -99,7 +99,7 @@ impl Tracker {
                         Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
                             Some(Err("cannot be read: permission denied"))
                         }
-                        // Such as no file descriptors: the file is not at fault, so nothing is recorded.
+                        // Such as no descriptors left, which is not the file's fault.
                         Err(error) => return Err(unreadable(shown_path(&self.root, key), &error)),
                     }
                 }
