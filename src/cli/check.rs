@@ -6,7 +6,7 @@ use super::{
     Outcome, Sources,
     backend::BackendArgs,
     output::{self, names, permission_json},
-    question::{ResourceArgs, SubjectArgs},
+    question::{QuestionArgs, SubjectArgs},
 };
 use crate::server::{
     answers::reason_name,
@@ -18,19 +18,17 @@ pub(super) struct Args {
     #[command(flatten)]
     subject: SubjectArgs,
     #[command(flatten)]
-    resource: ResourceArgs,
-    /// The action, such as `read` or `deploy`
-    #[arg(long)]
-    action: String,
+    question: QuestionArgs,
     #[command(flatten)]
     backend: BackendArgs,
 }
 
 pub(super) fn run(args: Args, sources: &Sources) -> Outcome {
+    let (resource, action) = args.question.into_parts();
     let request = proto::AuthorizeRequest {
         subject: Some(args.subject.into()),
-        resource: Some(args.resource.into_resource()),
-        action: args.action,
+        resource: Some(resource),
+        action,
         explain: true,
     };
     let reply = args.backend.open(sources)?.authorize(request)?;

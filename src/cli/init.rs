@@ -36,21 +36,17 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(Args { dir }: &Args) -> Outcome {
-    let failed = |path: &Path, cause: String| {
-        Failure(vec![Diagnostic::error(path.display().to_string(), cause)])
-    };
     // Even without overwriting, adding the example's admin to a real policy would grant access.
     for path in ["users", "roles", "tests.yaml"].map(|name| dir.join(name)) {
         let is_empty_folder = fs::read_dir(&path).is_ok_and(|mut entries| entries.next().is_none());
         if path.symlink_metadata().is_ok() && !is_empty_folder {
-            return Err(failed(&path, "already exists, and `init` never overwrites or adds to a policy; name a new folder".to_owned()));
+            let message = "already exists, and `init` never overwrites or adds to a policy; name a new folder";
+            return Err(Failure(vec![Diagnostic::error(path.display().to_string(), message)]));
         }
     }
     for (name, content) in FILES {
         let path = dir.join(name);
-        create(&path, content).map_err(|error| {
-            failed(&path, format!("cannot be written: {}", error.to_string().to_lowercase()))
-        })?;
+        create(&path, content).map_err(|error| output::unwritable(&path, &error))?;
     }
     let dir = output::name(&dir.to_string_lossy());
     output::print(&format!(

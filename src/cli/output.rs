@@ -3,6 +3,7 @@
 use std::{
     fmt::Write as _,
     io::{self, Write},
+    path::Path,
     process::ExitCode,
 };
 
@@ -61,6 +62,11 @@ impl From<tonic::Status> for Failure {
             )),
         }
     }
+}
+
+pub(super) fn unwritable(path: &Path, error: &io::Error) -> SourceError {
+    let message = format!("cannot be written: {}", error.to_string().to_lowercase());
+    SourceError::unreachable(Diagnostic::error(path.display().to_string(), message))
 }
 
 /// Adds the innermost cause of an error, which for a transport is the only telling one.

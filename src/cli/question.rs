@@ -42,9 +42,23 @@ impl ResourceArgs {
             image: self.image.unwrap_or_default(),
         }
     }
+}
 
-    pub(super) fn into_resource(mut self) -> proto::Resource {
-        self.permission_type.get_or_insert_with(|| PermissionType::AdapterBasic.name().to_owned());
-        self.into_filter()
+#[derive(clap::Args)]
+pub(super) struct QuestionArgs {
+    #[command(flatten)]
+    resource: ResourceArgs,
+    /// The action, such as `read` or `deploy`
+    #[arg(long)]
+    action: String,
+}
+
+impl QuestionArgs {
+    pub(super) fn into_parts(self) -> (proto::Resource, String) {
+        let Self { mut resource, action } = self;
+        resource
+            .permission_type
+            .get_or_insert_with(|| PermissionType::AdapterBasic.name().to_owned());
+        (resource.into_filter(), action)
     }
 }

@@ -6,27 +6,22 @@ use super::{
     Answer, Outcome, Sources,
     backend::BackendArgs,
     output::{self, name, table},
-    question::ResourceArgs,
+    question::QuestionArgs,
 };
 use crate::{policy::ANONYMOUS, server::proto};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]
-    resource: ResourceArgs,
-    /// The action, such as `read` or `deploy`
-    #[arg(long)]
-    action: String,
+    question: QuestionArgs,
     #[command(flatten)]
     backend: BackendArgs,
 }
 
 pub(super) fn run(args: Args, sources: &Sources) -> Outcome {
-    let query = proto::ListSubjectsRequest {
-        resource: Some(args.resource.into_resource()),
-        action: args.action,
-        ..Default::default()
-    };
+    let (resource, action) = args.question.into_parts();
+    let query =
+        proto::ListSubjectsRequest { resource: Some(resource), action, ..Default::default() };
     let subjects = args.backend.open(sources)?.list_subjects(&query)?;
     let json = || json!({ "users": subjects.users, "auth_types": subjects.auth_types, "revision": subjects.revision });
     output::print_as(args.backend.format, || text(&subjects), json)?;

@@ -114,18 +114,23 @@ impl<'a> Standing<'a> {
 
     /// The grants that allow `question`, one for each source and target.
     pub(crate) fn matches(&self, question: Question<'_>) -> Vec<Permission> {
-        let asked = question.target();
         let mut matches = Vec::new();
         for (source, grants) in &self.sources {
-            for target in iter::once(asked.clone()).chain(asked.wider()) {
-                let actions = grants.on(&target);
-                if actions.intersects(question.actions) {
-                    matches.push(Permission { target, actions, sources: vec![source.clone()] });
-                }
+            for (target, actions) in allowing(grants, question) {
+                matches.push(Permission { target, actions, sources: vec![source.clone()] });
             }
         }
         matches
     }
+}
+
+/// The entries of `grants` that allow `question`.
+fn allowing(grants: &Grants, question: Question<'_>) -> impl Iterator<Item = (Target, Actions)> {
+    let asked = question.target();
+    iter::once(asked.clone()).chain(asked.wider()).filter_map(move |target| {
+        let actions = grants.on(&target);
+        actions.intersects(question.actions).then_some((target, actions))
+    })
 }
 
 /// Who may do something. Both lists are sorted.
@@ -146,11 +151,7 @@ impl<'a> AllowedSubjects<'a> {
         let mut users: Vec<_> = users.filter(is_allowed).collect();
         users.sort_unstable();
 
-        let asked = question.target();
-        let allows = |grants: &Grants| {
-            let mut targets = iter::once(asked.clone()).chain(asked.wider());
-            targets.any(|target| grants.on(&target).intersects(question.actions))
-        };
+        let allows = |grants| allowing(grants, question).next().is_some();
         let defaults =
             policy.default_roles().filter(|(_, role)| role.grants_in_effect().is_some_and(allows));
         let mut auth_types: Vec<_> = defaults.map(|(auth_type, _)| auth_type).collect();

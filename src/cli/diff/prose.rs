@@ -5,7 +5,7 @@ use std::{collections::HashSet, fmt::Write};
 use crate::{
     cli::output::name,
     policy::{
-        ALL_PERMISSION, ANONYMOUS, Name, Target,
+        ALL_PERMISSION, ANONYMOUS, Name, Target, WILDCARD,
         diff::{Change, Direction, Group, SignIn, Who},
     },
     text::count,
@@ -186,14 +186,14 @@ impl Style {
     }
 
     fn place(&self, target: &Target) -> String {
-        let repository = if target.repository == "*" {
+        let repository = if target.repository == WILDCARD {
             "every repository".to_owned()
         } else {
             (self.name)(&target.repository)
         };
         match target.image.as_str() {
             "" => repository,
-            "*" => format!("every image in {repository}"),
+            WILDCARD => format!("every image in {repository}"),
             image => format!("image {} in {repository}", (self.name)(image)),
         }
     }

@@ -12,9 +12,12 @@ use tracing_subscriber::{filter::Targets, fmt, layer::SubscriberExt, util::Subsc
 
 use super::args::LogLevel;
 use crate::{
-    cli::{Failure, output::Format},
+    cli::{
+        Failure,
+        output::{Format, unwritable},
+    },
     server::{LineSink, Open},
-    source::{Diagnostic, SourceError},
+    source::SourceError,
 };
 
 /// Their debug events are about frames, and would bury the service's own.
@@ -56,11 +59,5 @@ pub(super) fn start_decision_log(path: &Path) -> Result<LineSink, SourceError> {
             File::options().append(true).create(true).mode(DECISION_LOG_MODE).open(&path)
         })
     };
-    let unwritable = |error: io::Error| {
-        Diagnostic::error(
-            path.display().to_string(),
-            format!("cannot be written: {}", error.to_string().to_lowercase()),
-        )
-    };
-    LineSink::start(open, true).map_err(|error| SourceError::unreachable(unwritable(error)))
+    LineSink::start(open, true).map_err(|error| unwritable(path, &error))
 }

@@ -2,7 +2,10 @@
 
 use std::{borrow::Cow, cell::OnceCell};
 
-use crate::{source::yaml::Node, text::prefix};
+use crate::{
+    source::yaml::{Node, PASSWORD_KEYS},
+    text::prefix,
+};
 
 const MAX_EXCERPT_CHARS: usize = 120;
 
@@ -47,7 +50,7 @@ fn is_harmless(lead: &str) -> bool {
 /// Cuts a word after `pass:` or the like: a slip can run a password into a key or a name.
 pub(super) fn without_password(word: &str) -> Cow<'_, str> {
     let lower = prefix(word, 4 * MAX_EXCERPT_CHARS).to_ascii_lowercase();
-    let key_ends = ["pass", "passwd", "password"]
+    let key_ends = PASSWORD_KEYS
         .into_iter()
         .flat_map(|key| lower.match_indices(key).map(|(at, key)| at + key.len()));
     let is_separator = |c: char| c.is_whitespace() || ":=;\"'：".contains(c);

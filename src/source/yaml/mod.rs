@@ -12,6 +12,9 @@ pub(crate) use node::{Node, Value};
 
 use super::Position;
 
+/// What follows one of these is never shown.
+pub(crate) const PASSWORD_KEYS: [&str; 3] = ["pass", "passwd", "password"];
+
 /// Why a file has no tree. The message never quotes the file, which may hold a password.
 #[derive(Debug)]
 pub(crate) struct Malformed {

@@ -4,7 +4,7 @@ use std::{borrow::Cow, collections::HashMap, ops::RangeInclusive};
 
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError, Span, Tag};
 
-use super::{Malformed, Node, Position, Value, slips::likely_cause};
+use super::{Malformed, Node, PASSWORD_KEYS, Position, Value, slips::likely_cause};
 use crate::policy::Name;
 
 const MAX_DEPTH: usize = 32;
@@ -186,9 +186,7 @@ impl Builder<'_> {
             parent.is_map && (self.nodes.len() - parent.first_child) % 2 == 1
         });
         let key = self.nodes.last().filter(|_| is_value).and_then(Node::text);
-        key.is_some_and(|key| {
-            ["pass", "passwd", "password"].iter().any(|word| key.eq_ignore_ascii_case(word))
-        })
+        key.is_some_and(|key| PASSWORD_KEYS.iter().any(|word| key.eq_ignore_ascii_case(word)))
     }
 
     fn check_depth(&self, more: usize, position: Position) -> Result<(), Malformed> {
