@@ -5,6 +5,9 @@ use std::{borrow::Cow, fmt::Write};
 /// Short enough that 10,000 error messages fit one reply.
 const MAX_QUOTED_BYTES: usize = 80;
 
+/// What follows one of these is never shown.
+pub(crate) const PASSWORD_KEYS: [&str; 3] = ["pass", "passwd", "password"];
+
 /// Whether a character could break a line, drive a terminal, or hide or reorder text.
 pub(crate) fn is_unprintable(c: char) -> bool {
     c.is_control()
@@ -76,6 +79,20 @@ pub(crate) fn nearest<'a>(
         .filter(|(distance, _)| *distance <= tolerance)
         .min()
         .map(|(_, candidate)| candidate)
+}
+
+/// Cuts a name after `password:` or the like: a slip can run a password into a name.
+pub(crate) fn without_assigned_password(name: &str) -> Cow<'_, str> {
+    if !name.contains([':', '=']) {
+        return Cow::Borrowed(name);
+    }
+    let lower = name.to_ascii_lowercase();
+    let keys = PASSWORD_KEYS.into_iter().flat_map(|key| lower.match_indices(key));
+    let ends = keys.map(|(at, key)| at + key.len());
+    match ends.filter(|end| name[*end..].trim_start().starts_with([':', '='])).min() {
+        Some(end) => Cow::Owned(format!("{}…", &name[..end])),
+        None => Cow::Borrowed(name),
+    }
 }
 
 /// `1 user`, `2 users`.

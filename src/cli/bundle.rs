@@ -13,10 +13,10 @@ pub(super) fn run(args: &Args, sources: &Sources) -> Outcome {
     match sources.load(args.policy.location()) {
         Ok(loaded) => {
             output::report(&loaded.diagnostics);
-            let bundle = write::bundle(&loaded.policy);
+            let policy = write::without_passwords(loaded.policy);
+            let bundle = write::bundle(&policy);
             // A custom source can have names that a file would read otherwise, such as `\*`.
-            if !read_bundle("", bundle.as_bytes()).is_ok_and(|again| again.policy == loaded.policy)
-            {
+            if !read_bundle("", bundle.as_bytes()).is_ok_and(|again| again.policy == policy) {
                 return Err(Failure::new("the policy has a name that a bundle cannot hold"));
             }
             output::print(&bundle).map(|()| Answer::Yes)

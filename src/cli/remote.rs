@@ -12,7 +12,7 @@ use tonic::{
 use super::output::{Failure, Format, with_cause};
 use crate::{
     server::{self, tokens::read_tokens},
-    source::{Diagnostic, files::read_small_file},
+    source::{Diagnostic, fs::read_small_file},
     text::quote,
 };
 

@@ -72,16 +72,14 @@ impl Sources {
     /// Loads once, with the loader that `serve` uses. Errors in the policy are a failure.
     pub(super) fn load(&self, location: Location<'_>) -> Result<Loaded, SourceError> {
         let (source, about_config) = self.open(location, false)?;
-        let loaded = load_once(source)?;
-        Loaded::new(loaded.policy)
-            .with_diagnostics(about_config)
-            .with_diagnostics(loaded.diagnostics)
-            .checked(false)
+        let mut loaded = load_once(source)?;
+        loaded.diagnostics.splice(..0, about_config);
+        loaded.checked(false)
     }
 
     /// The policy for a command that asks about it. Warnings go to standard error.
     pub(super) fn policy(&self, location: Location<'_>) -> Result<Policy, Failure> {
-        let Loaded { policy, diagnostics } = self.load(location)?;
+        let Loaded { policy, diagnostics, .. } = self.load(location)?;
         output::report(&diagnostics);
         Ok(policy)
     }

@@ -17,6 +17,7 @@
 //! # Ok::<(), artifact_pdp::policy::InvalidInput>(())
 //! ```
 
+mod bans;
 mod catalog;
 pub(crate) mod diff;
 mod documents;
@@ -34,6 +35,7 @@ pub use question::{InvalidInput, Question, Subject};
 pub use snapshot::{Decision, Snapshot};
 pub use types::PermissionType;
 
+pub(crate) use bans::Bans;
 pub(crate) use documents::State;
 pub(crate) use grants::Target;
 pub(crate) use question::Filter;

@@ -101,7 +101,8 @@ impl LivePolicy {
         Arc::clone(&self.status().snapshot)
     }
 
-    /// Whether the source is unreadable or was rejected, so that an older policy is in effect.
+    /// Whether some or all of the source is unreadable or was rejected, so that an older policy is
+    /// in effect. New bans apply all the same.
     pub fn is_stale(&self) -> bool {
         self.status().is_stale
     }

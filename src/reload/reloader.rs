@@ -1,6 +1,7 @@
 //! The thread that loads a source, and publishes what changed.
 
 use std::{
+    collections::BTreeSet,
     panic::{self, AssertUnwindSafe},
     sync::Arc,
     thread,
@@ -12,12 +13,15 @@ use tokio::sync::watch;
 
 use super::{CloseOnDrop, Count, Counts, LivePolicy, OnInvalid, Options, Shared, Status};
 use crate::{
-    policy::Snapshot,
+    policy::{Policy, Snapshot},
     source::{Diagnostic, Loaded, Notifier, Severity, Source, SourceError, Trigger},
 };
 
 /// How soon a source that is out of reach, or has given nothing yet, is tried again.
 const RETRY: Duration = Duration::from_secs(1);
+
+/// `status` lists the rest.
+const MAX_LOGGED_WARNINGS: usize = 10;
 
 /// Waits for a source's first policy, errors and all.
 pub(crate) fn load_once(mut source: impl Source) -> Result<Loaded, SourceError> {
@@ -45,12 +49,11 @@ pub(super) fn start(
     options: Options,
 ) -> Result<LivePolicy, SourceError> {
     let (notifier, began) = (Notifier::new(), Instant::now());
-    let Loaded { policy, diagnostics } =
+    let Loaded { policy, diagnostics, is_stale, .. } =
         first_load(&mut source, &notifier)?.checked(options.on_invalid == OnInvalid::Deny)?;
     let snapshot = Arc::new(Snapshot::new(policy));
-    let status =
-        Arc::new(Status { snapshot, loaded_at: SystemTime::now(), is_stale: false, diagnostics });
-    log(&status, "policy loaded", began);
+    let status = Arc::new(Status { snapshot, loaded_at: SystemTime::now(), is_stale, diagnostics });
+    log(&status, &status, "policy loaded", began);
 
     let shared =
         Arc::new(Shared { status: ArcSwap::new(Arc::clone(&status)), counts: Counts::default() });
@@ -108,7 +111,7 @@ impl Reloader {
             && next.diagnostics == current.diagnostics;
         if is_same {
             if trigger == Trigger::Forced {
-                log(&current, "policy unchanged", began);
+                log(&current, &current, "policy unchanged", began);
             }
             return;
         }
@@ -116,7 +119,7 @@ impl Reloader {
         count.add(1);
         self.shared.status.store(Arc::clone(&next));
         self.watchers.send_replace(Arc::clone(&next));
-        log(&next, event, began);
+        log(&current, &next, event, began);
     }
 
     fn status_after(
@@ -124,32 +127,38 @@ impl Reloader {
         current: &Status,
         outcome: Result<Loaded, SourceError>,
     ) -> (Status, &Count, &'static str) {
-        let (counts, kept) = (&self.shared.counts, Arc::clone(&current.snapshot));
+        let (counts, kept) = (&self.shared.counts, &current.snapshot);
+        let snapshot_of = |policy: Policy| {
+            if policy == *kept.policy() { Arc::clone(kept) } else { Arc::new(kept.updated(policy)) }
+        };
         match outcome.and_then(|loaded| loaded.checked(self.options.on_invalid == OnInvalid::Deny))
         {
-            Ok(Loaded { policy, diagnostics }) => {
-                let snapshot =
-                    if policy == *kept.policy() { kept } else { Arc::new(kept.updated(policy)) };
-                let status =
-                    Status { snapshot, loaded_at: SystemTime::now(), is_stale: false, diagnostics };
-                (status, &counts.applied, "policy reloaded")
-            }
-            Err(SourceError { diagnostics, is_unreachable }) => {
-                let status = Status {
-                    snapshot: kept,
-                    loaded_at: current.loaded_at,
-                    is_stale: true,
-                    diagnostics,
+            Ok(Loaded { policy, diagnostics, is_stale, .. }) => {
+                let (snapshot, loaded_at) = (snapshot_of(policy), SystemTime::now());
+                let event = if is_stale {
+                    "policy reloaded in part; it is stale"
+                } else {
+                    "policy reloaded"
                 };
-                if is_unreachable {
+                (Status { snapshot, loaded_at, is_stale, diagnostics }, &counts.applied, event)
+            }
+            Err(SourceError { diagnostics, is_unreachable, bans }) => {
+                // Bans pile up on the policy being served, so only a valid load lifts one.
+                let snapshot = snapshot_of(kept.policy().clone().with_bans(&bans));
+                let status =
+                    Status { snapshot, loaded_at: current.loaded_at, is_stale: true, diagnostics };
+                let (count, event) = if is_unreachable {
                     (
-                        status,
                         &counts.unreachable,
-                        "policy unreachable; still serving the last good one",
+                        "policy unreachable; serving the last good one and any new bans",
                     )
                 } else {
-                    (status, &counts.rejected, "policy rejected; still serving the last good one")
-                }
+                    (
+                        &counts.rejected,
+                        "policy rejected; serving the last good one and any new bans",
+                    )
+                };
+                (status, count, event)
             }
         }
     }
@@ -160,16 +169,40 @@ impl Reloader {
     }
 }
 
-fn log(status: &Status, event: &str, began: Instant) {
+fn log(previous: &Status, status: &Status, event: &str, began: Instant) {
     let (revision, policy) = (status.snapshot.revision(), status.snapshot.policy());
     let (users, roles) = (policy.user_count(), policy.role_count());
     let errors = Diagnostic::count(&status.diagnostics, Severity::Error);
     let warnings = Diagnostic::count(&status.diagnostics, Severity::Warning);
     let duration_ms = began.elapsed().as_micros() as f64 / 1000.0;
+    let new_warnings = new_warnings(&previous.diagnostics, &status.diagnostics);
     match status.diagnostics.iter().find(|found| found.is_error()).map(Diagnostic::to_string) {
-        Some(cause) => {
-            tracing::error!(revision, users, roles, errors, warnings, duration_ms, cause, "{event}")
+        Some(cause) => tracing::error!(
+            revision,
+            users,
+            roles,
+            errors,
+            warnings,
+            duration_ms,
+            cause,
+            new_warnings,
+            "{event}"
+        ),
+        None if new_warnings.is_some() => {
+            tracing::warn!(revision, users, roles, warnings, duration_ms, new_warnings, "{event}");
         }
         None => tracing::info!(revision, users, roles, warnings, duration_ms, "{event}"),
     }
+}
+
+/// A warning that has only moved to another line is not new.
+fn new_warnings(before: &[Diagnostic], now: &[Diagnostic]) -> Option<String> {
+    let known: BTreeSet<_> = before.iter().map(|found| (&found.file, &found.message)).collect();
+    let mut new = now.iter().filter(|found| {
+        found.severity == Severity::Warning && !known.contains(&(&found.file, &found.message))
+    });
+    let mut shown: Vec<_> =
+        new.by_ref().take(MAX_LOGGED_WARNINGS).map(Diagnostic::to_string).collect();
+    shown.extend(Some(new.count()).filter(|more| *more > 0).map(|more| format!("and {more} more")));
+    (!shown.is_empty()).then(|| shown.join(" | "))
 }

@@ -11,9 +11,11 @@ use arc_swap::ArcSwap;
 
 use super::{CloseOnDrop, Count};
 use crate::{
+    policy::Bans,
     source::{
         Diagnostic, Notifier, SourceError, Trigger,
-        files::{Content, Layout, Tracker},
+        follow::{Content, Document, Follower, Report, Standing, Update},
+        fs::{Disk, Layout},
     },
     text::printable,
 };
@@ -46,10 +48,8 @@ impl<T: Send + Sync + 'static> Secret<T> {
         parse: Parse<T>,
     ) -> Result<Self, SourceError> {
         let notifier = Notifier::new();
-        let mut files = Files {
-            files: paths.into_iter().map(|path| File::new(path, &notifier)).collect(),
-            notifier: notifier.clone(),
-        };
+        let mut files =
+            Files { files: paths.into_iter().map(File::new).collect(), notifier: notifier.clone() };
         while files.refresh(Trigger::Start).is_none() {
             notifier.wait(Instant::now() + POLL_INTERVAL);
         }
@@ -110,7 +110,7 @@ impl Files {
         let unsettled = self
             .files
             .iter_mut()
-            .map(|file| file.refresh(trigger))
+            .map(|file| file.refresh(trigger, &self.notifier))
             .filter(|is_settled| !is_settled)
             .count();
         (unsettled == 0).then(|| {
@@ -128,7 +128,7 @@ impl Files {
             ))
         };
         let contents =
-            self.files.iter().enumerate().map(|(at, file)| match (&file.outage, &file.content) {
+            self.files.iter().enumerate().map(|(at, file)| match (&file.outage, &file.content.0) {
                 (Some(cause), _) | (None, Err(cause)) => Err(fault(at, cause)),
                 (None, Ok(bytes)) => Ok(bytes.as_slice()),
             });
@@ -138,33 +138,57 @@ impl Files {
 
 struct File {
     path: PathBuf,
-    tracker: Tracker,
-    content: Result<Vec<u8>, String>,
-    /// Why the path cannot be reached.
+    follower: Follower<Disk>,
+    content: Bytes,
+    /// Why the content is not the file's.
     outage: Option<String>,
     has_changed: bool,
 }
 
-impl File {
-    fn new(path: PathBuf, notifier: &Notifier) -> Self {
-        let mut tracker = Tracker::new(path.clone(), Layout::Single);
-        tracker.connect(notifier.clone(), false);
-        Self { path, tracker, content: Ok(Vec::new()), outage: None, has_changed: false }
+/// A file's content, or why it is refused.
+#[derive(PartialEq)]
+struct Bytes(Result<Vec<u8>, String>);
+
+impl Document for Bytes {
+    fn standing(&self) -> Standing {
+        Standing::Enabled
     }
 
-    /// Returns whether the file is settled.
-    fn refresh(&mut self, trigger: Trigger) -> bool {
-        let own = |_: &_, content: Content<'_>| content.map(<[u8]>::to_vec).map_err(str::to_owned);
-        let outcome = self.tracker.refresh(trigger, own, |_, content| {
-            if let Some(content) = content.filter(|content| *content != self.content) {
-                (self.content, self.has_changed) = (content, true);
-            }
-        });
-        let outage = match outcome {
-            Ok(None) => return false,
-            Ok(Some(_)) => None,
-            Err(error) => error.diagnostics.into_iter().next().map(|found| found.message),
+    fn bans(&self) -> Bans {
+        Bans::default()
+    }
+}
+
+impl File {
+    fn new(path: PathBuf) -> Self {
+        let follower = Follower::new(path.clone(), Disk::new(path.clone(), Layout::Single));
+        Self { path, follower, content: Bytes(Ok(Vec::new())), outage: None, has_changed: false }
+    }
+
+    /// Returns whether the file is settled. A certificate must not be paired with its old key.
+    fn refresh(&mut self, trigger: Trigger, notifier: &Notifier) -> bool {
+        let own =
+            |_: &_, content: Content<'_>| Bytes(content.map(<[u8]>::to_vec).map_err(str::to_owned));
+        let decision = self.follower.turn(trigger, own);
+        for (_, update) in decision.updates {
+            let content = match update {
+                Update::Read(content) => content,
+                Update::Refused(cause) => Bytes(Err(cause)),
+                Update::Removed => continue,
+            };
+            self.has_changed |= content != self.content;
+            self.content = content;
+        }
+        if let Some(due) = decision.wake_at {
+            notifier.notify_at(due);
+        }
+        let causes = match decision.report {
+            Report::Failed(error) => error.diagnostics,
+            Report::Ready { warnings, is_stale: true } => warnings,
+            Report::Ready { .. } if decision.wake_at.is_none() => Vec::new(),
+            Report::Ready { .. } | Report::Starting => return false,
         };
+        let outage = causes.into_iter().next().map(|found| found.message);
         self.has_changed |= outage != self.outage;
         self.outage = outage;
         true

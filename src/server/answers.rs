@@ -14,7 +14,7 @@ use crate::{
     },
     reload,
     source::{Diagnostic, Severity},
-    text::{prefix, printable},
+    text::{prefix, printable, without_assigned_password},
 };
 
 /// With their texts cut short, this many always fit a message.
@@ -73,7 +73,9 @@ fn explain(
         user_has_file: standing.user_state.is_some(),
         consulted_roles: strings(standing.roles_in(Some(State::Enabled))),
         disabled_roles: strings(standing.roles_in(Some(State::Disabled))),
-        missing_roles: strings(standing.roles_in(None)),
+        missing_roles: (standing.roles_in(None))
+            .map(|role| without_assigned_password(role).into_owned())
+            .collect(),
         invalid_roles: strings(standing.roles_in(Some(State::Invalid))),
         all_permission_sources: strings(standing.all_permission_sources()),
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 
 use super::{
-    Diagnostic, Severity, SourceError, files,
+    Diagnostic, Severity, SourceError, fs,
     read::{Entry, Report, read_file},
     yaml::{Node, Value},
 };
@@ -65,7 +65,7 @@ impl PolicyConfig {
         path: &Path,
         custom_types: &[&str],
     ) -> Result<(Self, Vec<Diagnostic>), SourceError> {
-        let bytes = files::read_small_file(path)?;
+        let bytes = fs::read_small_file(path)?;
         let read = |report: &mut Report<'_>, root: &Node| {
             let config = read_config(report, root, path, custom_types);
             config.filter(|_| report.error_count() == 0)

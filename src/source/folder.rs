@@ -10,13 +10,18 @@ use smallvec::SmallVec;
 
 use super::{
     Diagnostic, Loaded,
-    files::{self, Content, Key},
-    read::{
-        MAX_DIAGNOSTICS, Mention, RoleChecker, check_default_role, read_file, read_role, read_user,
+    follow::{
+        Content, Key, Standing,
+        key::{name_of, shown_path, stem_of},
     },
+    read::{
+        MAX_DIAGNOSTICS, Mention, Read, Report, RoleChecker, Spellings, check_default_role,
+        doubt_about, file_holds_ban, read_file, read_role, read_user, two_spellings,
+    },
+    yaml::Node,
 };
 use crate::{
-    policy::{MAX_NAME_BYTES, Name, Policy, Role, User},
+    policy::{Bans, MAX_NAME_BYTES, Name, Policy, Role, State, User},
     text::quote,
 };
 
@@ -24,6 +29,7 @@ use crate::{
 pub(super) struct PolicyFile {
     key: Key,
     document: Document,
+    standing: Standing,
     mentions: Box<[Mention]>,
     diagnostics: Box<[Diagnostic]>,
 }
@@ -36,19 +42,25 @@ enum Document {
 /// A key without its extension, such as `users/kim`.
 type Stem = Name;
 
-fn stem_of(key: &str) -> &str {
-    key.rsplit_once('.').map_or(key, |(stem, _)| stem)
-}
-
-/// The name in a stem, and whether it is a user's.
-fn name_of(stem: &str) -> (&str, bool) {
-    let (section, name) = stem.split_once('/').unwrap_or_default();
-    (name, section == files::USERS)
+fn read_document(report: &mut Report<'_>, root: &Node, is_user: bool) -> Read<Document> {
+    let mut read = if is_user {
+        read_user(report, root).map(|user| Document::User(user.into()))
+    } else {
+        read_role(report, root).map(|role| Document::Role(role.into()))
+    };
+    if !read.is_banned && report.error_count() == 0 && report.find_hidden_ban() {
+        read.is_banned = true;
+        match &mut read.document {
+            Document::User(user) => Arc::make_mut(user).state = State::Disabled,
+            Document::Role(role) => Arc::make_mut(role).state = State::Disabled,
+        }
+    }
+    read
 }
 
 impl PolicyFile {
     pub(super) fn read(root: &Path, key: &Key, content: Content<'_>) -> Self {
-        let file = files::shown_path(root, key);
+        let file = shown_path(root, key);
         let (name, is_user) = name_of(stem_of(key));
         let content = match content {
             _ if name.contains(char::REPLACEMENT_CHARACTER) => {
@@ -61,13 +73,9 @@ impl PolicyFile {
         };
         let (parsed, mut diagnostics) = match content {
             Err(cause) => (None, vec![Diagnostic::error(&file, cause)]),
-            Ok(bytes) => read_file(&file, bytes, 0, |report, root| {
-                if !is_user {
-                    return (Document::Role(read_role(report, root).into()), Vec::new());
-                }
-                let (user, mentions) = read_user(report, root);
-                (Document::User(user.into()), mentions)
-            }),
+            Ok(bytes) => {
+                read_file(&file, bytes, 0, |report, root| read_document(report, root, is_user))
+            }
         };
         let invalid = || {
             if is_user {
@@ -76,16 +84,41 @@ impl PolicyFile {
                 Document::Role(Role::invalid().into())
             }
         };
-        let (document, mentions) = parsed.unwrap_or_else(|| (invalid(), Vec::new()));
+        let Read { document, is_banned, mentions } = parsed.unwrap_or_else(|| Read {
+            document: invalid(),
+            is_banned: false,
+            mentions: Vec::new(),
+        });
+        let standing = match diagnostics.iter().any(Diagnostic::is_error) {
+            _ if is_banned => Standing::Banned,
+            true if content.is_ok_and(file_holds_ban) => Standing::Banned,
+            true => Standing::Invalid,
+            false => Standing::Enabled,
+        };
+        diagnostics.extend(doubt_about(name).map(|doubt| Diagnostic::warning(&file, doubt)));
         if !is_user {
             diagnostics.extend(check_default_role(&file, name));
         }
         Self {
             key: key.clone(),
             document,
+            standing,
             mentions: mentions.into(),
             diagnostics: diagnostics.into(),
         }
+    }
+
+    pub(super) fn standing(&self) -> Standing {
+        self.standing
+    }
+
+    pub(super) fn bans(&self) -> Bans {
+        let mut bans = Bans::default();
+        if self.standing == Standing::Banned {
+            let (name, is_user) = name_of(stem_of(&self.key));
+            bans.insert(name, is_user);
+        }
+        bans
     }
 
     fn lacks_a_role(&self, policy: &Policy) -> bool {
@@ -100,6 +133,7 @@ pub(super) struct Folder {
     files: HashMap<Stem, SmallVec<[PolicyFile; 1]>>,
     /// The only names that may have diagnostics, so that an edit need not visit the rest.
     suspects: BTreeSet<Stem>,
+    spellings: Spellings,
     has_lost_a_role: bool,
 }
 
@@ -123,6 +157,8 @@ impl Folder {
                 self.has_lost_a_role = true;
             }
         }
+        self.spellings.set(&stem, !rivals.is_empty());
+        self.suspects.extend(self.spellings.variants(&stem).cloned());
         match rivals.as_slice() {
             [] => drop(self.files.remove(&stem)),
             [only] if only.diagnostics.is_empty() && !only.lacks_a_role(&self.policy) => {}
@@ -136,15 +172,20 @@ impl Folder {
             let affected = self.files.iter().filter(|(_, rivals)| rivals.iter().any(lacks_a_role));
             self.suspects.extend(affected.map(|(stem, _)| stem.clone()));
         }
-        let mut diagnostics = Vec::new();
+        let (mut diagnostics, mut bans) = (Vec::new(), Bans::default());
         let mut checker = RoleChecker::new(&self.policy);
         self.suspects.retain(|stem| {
             let Some([winner, ignored @ ..]) = self.files.get(stem).map(SmallVec::as_slice) else {
                 return false;
             };
             let found_before = diagnostics.len();
-            let file = files::shown_path(root, &winner.key);
+            let file = shown_path(root, &winner.key);
             diagnostics.extend_from_slice(&winner.diagnostics);
+            bans.extend(&winner.bans());
+            if let Some(rival) = self.spellings.rival(stem, |stem| self.files.contains_key(stem)) {
+                let message = two_spellings(name_of(stem).0, name_of(&rival).0);
+                diagnostics.push(Diagnostic::warning(&file, message));
+            }
             diagnostics.extend(
                 winner
                     .mentions
@@ -157,11 +198,11 @@ impl Folder {
                     "this file is ignored, because {} has the same name",
                     quote(&winner.key)
                 );
-                Diagnostic::warning(files::shown_path(root, &loser.key), message)
+                Diagnostic::warning(shown_path(root, &loser.key), message)
             }));
             diagnostics[found_before..].sort();
             diagnostics.len() > found_before
         });
-        Loaded { policy: self.policy.clone(), diagnostics }
+        Loaded { diagnostics, bans, ..Loaded::new(self.policy.clone()) }
     }
 }

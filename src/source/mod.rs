@@ -2,14 +2,16 @@
 
 mod config;
 mod diagnostic;
-pub(crate) mod files;
 mod folder;
+pub(crate) mod follow;
+pub(crate) mod fs;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod notifier;
 mod on_disk;
 pub(crate) mod read;
 pub(crate) mod schema;
+mod stored;
 pub(crate) mod test_file;
 pub(crate) mod write;
 pub(crate) mod yaml;
@@ -24,7 +26,7 @@ pub use on_disk::FileSource;
 pub(crate) use config::PolicyConfig;
 pub(crate) use diagnostic::Position;
 
-use crate::policy::Policy;
+use crate::policy::{Bans, Policy};
 
 /// Supplies a policy, now and whenever it may have changed.
 ///
@@ -73,29 +75,41 @@ pub enum Trigger {
 pub struct Loaded {
     pub(crate) policy: Policy,
     pub(crate) diagnostics: Vec<Diagnostic>,
+    /// Those that `policy` does not show: in documents with errors, and in files that must wait.
+    pub(crate) bans: Bans,
+    /// Part of it is older than its source, and a warning says why.
+    pub(crate) is_stale: bool,
 }
 
 impl Loaded {
     /// A policy with nothing wrong.
     pub fn new(policy: Policy) -> Self {
-        Self { policy, diagnostics: Vec::new() }
+        Self { policy, diagnostics: Vec::new(), bans: Bans::default(), is_stale: false }
     }
 
     /// Adds findings. With an error among them, the policy is served only under
     /// `--on-invalid deny`, so it must hold [`User::invalid`](crate::policy::User::invalid) for
-    /// each user that could not be read.
+    /// each user that could not be read. Otherwise only its disabled users and roles apply.
     #[must_use]
     pub fn with_diagnostics(mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) -> Self {
         self.diagnostics.extend(diagnostics);
         self
     }
 
-    /// Turns errors among the diagnostics into a failure, unless they are tolerated.
+    /// Turns errors among the diagnostics into a failure, unless they are tolerated. The policy
+    /// that it returns has every ban applied.
     pub(crate) fn checked(self, tolerates_errors: bool) -> Result<Self, SourceError> {
         if !tolerates_errors && self.diagnostics.iter().any(Diagnostic::is_error) {
-            return Err(SourceError::invalid(self.diagnostics));
+            let bans = self.every_ban();
+            return Err(SourceError { bans, ..SourceError::invalid(self.diagnostics) });
         }
-        Ok(self)
+        Ok(Self { policy: self.policy.with_bans(&self.bans), ..self })
+    }
+
+    fn every_ban(&self) -> Bans {
+        let mut bans = Bans::of(&self.policy);
+        bans.extend(&self.bans);
+        bans
     }
 }
 
@@ -105,6 +119,8 @@ pub struct SourceError {
     pub(crate) diagnostics: Vec<Diagnostic>,
     /// Tells a source that is out of reach from one whose content is wrong.
     pub(crate) is_unreachable: bool,
+    /// Those that could be read all the same.
+    pub(crate) bans: Bans,
 }
 
 impl SourceError {
@@ -114,11 +130,16 @@ impl SourceError {
     }
 
     pub(crate) fn unreachable(diagnostic: Diagnostic) -> Self {
-        Self { diagnostics: vec![diagnostic], is_unreachable: true }
+        Self { is_unreachable: true, ..Self::invalid(vec![diagnostic]) }
     }
 
     pub(crate) fn invalid(diagnostics: Vec<Diagnostic>) -> Self {
-        Self { diagnostics, is_unreachable: false }
+        Self { diagnostics, is_unreachable: false, bans: Bans::default() }
+    }
+
+    fn with_bans(mut self, bans: &Bans) -> Self {
+        self.bans.extend(bans);
+        self
     }
 
     /// The findings, of which at least one is an error.

@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use super::{
-    Diagnostic, Loaded, Notifier, Source, SourceError, Trigger,
-    files::{self, Content, Key, Layout, Tracker},
-    folder::{Folder, PolicyFile},
-    read::read_bundle,
+    Loaded, Notifier, Source, SourceError, Trigger,
+    fs::{Disk, Layout},
+    stored::StoredPolicy,
 };
 
 /// A policy folder or a bundle file, whichever the path holds.
@@ -14,54 +13,41 @@ use super::{
 /// It parses only the files that changed, waits for files that are being written, and never mixes
 /// two generations behind a swapped symlink.
 pub struct FileSource {
-    path: PathBuf,
+    policy: StoredPolicy<Disk>,
     uses_events: bool,
-    tracker: Tracker,
-    folder: Folder,
-    bundle: Option<Result<Loaded, SourceError>>,
-}
-
-enum Parsed {
-    Bundle(Result<Loaded, SourceError>),
-    InFolder(PolicyFile),
+    notifier: Notifier,
 }
 
 impl FileSource {
     /// Follows `path` through file system events and rescans.
     pub fn new(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
-        let tracker = Tracker::new(path.clone(), Layout::Policy);
-        Self { path, uses_events: true, tracker, folder: Folder::default(), bundle: None }
+        let policy = StoredPolicy::new(path.clone(), Disk::new(path, Layout::Policy));
+        Self { policy, uses_events: true, notifier: Notifier::new() }
     }
 
     /// Follows `path` through rescans alone, for file systems such as NFS that send no events.
     pub fn polling(path: impl Into<PathBuf>) -> Self {
         Self { uses_events: false, ..Self::new(path) }
     }
+
+    fn watch(&mut self) {
+        if self.uses_events {
+            self.policy.follower.storage.watch(&self.notifier);
+        }
+    }
 }
 
 impl Source for FileSource {
     fn connect(&mut self, notifier: Notifier) {
-        self.tracker.connect(notifier, self.uses_events);
+        self.notifier = notifier;
+        self.watch();
     }
 
     fn load(&mut self, trigger: Trigger) -> Result<Option<Loaded>, SourceError> {
-        let parse = |key: &Key, content: Content<'_>| {
-            if !key.is_empty() {
-                return Parsed::InFolder(PolicyFile::read(&self.path, key, content));
-            }
-            let file = files::shown_path(&self.path, key);
-            let refused = |cause| SourceError::invalid(vec![Diagnostic::error(&file, cause)]);
-            Parsed::Bundle(content.map_err(refused).and_then(|bytes| read_bundle(&file, bytes)))
-        };
-        let apply = |key: &Key, parsed| match parsed {
-            Some(Parsed::Bundle(bundle)) => self.bundle = Some(bundle),
-            Some(Parsed::InFolder(file)) => self.folder.set(key, Some(file)),
-            None if key.is_empty() => self.bundle = None,
-            None => self.folder.set(key, None),
-        };
-        let Some(warnings) = self.tracker.refresh(trigger, parse, apply)? else { return Ok(None) };
-        let loaded = self.bundle.clone().unwrap_or_else(|| Ok(self.folder.loaded(&self.path)))?;
-        Ok(Some(loaded.with_diagnostics(warnings)))
+        if trigger == Trigger::Forced {
+            self.watch();
+        }
+        self.policy.load(trigger, |due| self.notifier.notify_at(due))
     }
 }

@@ -4,7 +4,10 @@
 
 use serde_json::{Map, Value, json};
 
-use super::read::{BASIC_ALIAS, DROPPED_FIELDS, FALSE_WORDS, TRUE_WORDS};
+use super::{
+    read::{BASIC_ALIAS, DROPPED_FIELDS},
+    yaml::{FALSE_WORDS, TRUE_WORDS},
+};
 use crate::policy::{ALL_PERMISSION, Keys, MAX_NAME_BYTES, PermissionType};
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{
-    Severity, SourceError, files,
+    Severity, SourceError, fs,
     read::{Entry, Report, read_file},
     yaml::{Node, Value},
 };
@@ -37,7 +37,7 @@ impl Case {
 }
 
 pub(crate) fn read(path: &Path) -> Result<Vec<Case>, SourceError> {
-    parse(&path.display().to_string(), &files::read_small_file(path)?)
+    parse(&path.display().to_string(), &fs::read_small_file(path)?)
 }
 
 /// Anything doubtful is an error: a case with a misspelt field would test something else.

@@ -3,8 +3,8 @@
 use std::{borrow::Cow, fmt::Write};
 
 use crate::{
-    policy::{ALL_PERMISSION, Grants, Keys, Name, Policy, State, Target},
-    text::harden_json,
+    policy::{ALL_PERMISSION, Grants, Keys, Name, Policy, State, Target, User},
+    text::{harden_json, without_assigned_password},
 };
 
 /// YAML limits a key without a `?` before it to 1,024 characters.
@@ -21,6 +21,22 @@ pub(crate) fn bundle(policy: &Policy) -> String {
         yaml.document(name, role.state, &[], &role.grants);
     }
     yaml.0
+}
+
+/// A role that is not defined grants nothing, and its name may be a misplaced `password:` line.
+pub(crate) fn without_passwords(policy: Policy) -> Policy {
+    let shown = |role: &Name| match policy.roles.get(role) {
+        Some(_) => role.clone(),
+        None => without_assigned_password(role).into(),
+    };
+    let mut cleaned = policy.clone();
+    for (name, user) in policy.users.iter() {
+        if user.roles.iter().any(|role| shown(role) != *role) {
+            let unlisted = User { roles: Vec::new(), ..user.clone() };
+            cleaned.set_user(name, unlisted.with_roles(user.roles.iter().map(shown)));
+        }
+    }
+    cleaned
 }
 
 /// A double-quoted YAML scalar, which is also a JSON string.

@@ -16,7 +16,7 @@ spec:
           expr: artifact_pdp_policy_stale{ {{- $ours -}} } == 1
           for: 2m
           labels: {severity: critical}
-          annotations: {summary: "The policy's source is invalid or unreadable, so revocations are not being applied."}
+          annotations: {summary: "The policy's source is invalid or unreadable, so only new bans are being applied."}
         - alert: ArtifactPdpReloadStuck
           expr: time() - artifact_pdp_policy_last_check_timestamp_seconds{ {{- $ours -}} } > 600
           labels: {severity: critical}

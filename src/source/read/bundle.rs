@@ -1,17 +1,16 @@
 //! A whole policy in one file.
 
-use smol_str::StrExt;
-
 use super::{
-    Entry, Report, RoleChecker, check_default_role,
-    document::USER_FIELDS,
+    Entry, Report, RoleChecker, Spellings,
+    bans::{bans_in_bundle, is_extension, is_keyword},
+    check_default_role, doubt_about,
     fields::{resembles_enabled, wrapped_field},
-    read_file, read_role, read_user,
+    read_file, read_role, read_user, two_spellings,
 };
 use crate::{
-    policy::{Name, Policy, Role, User},
-    source::{Loaded, Severity, SourceError, yaml::Node},
-    text::{is_unprintable, nearest},
+    policy::{Bans, Name, Policy, Role, User},
+    source::{Diagnostic, Loaded, Severity, SourceError, yaml::Node},
+    text::{is_unprintable, nearest, quote},
 };
 
 const SECTIONS: [&str; 2] = ["users", "roles"];
@@ -21,13 +20,20 @@ const FIELD_DEPTH: usize = 2;
 
 /// Fails if an error cannot be pinned on one user or role, since it may hide any restriction.
 pub(crate) fn read_bundle(file: &str, bytes: &[u8]) -> Result<Loaded, SourceError> {
-    match read_file(file, bytes, FIELD_DEPTH, read_policy) {
-        (Some(Some(policy)), diagnostics) => Ok(Loaded { policy, diagnostics }),
-        (_, diagnostics) => Err(SourceError::invalid(diagnostics)),
+    let (read, diagnostics) = read_file(file, bytes, FIELD_DEPTH, read_policy);
+    let (mut loaded, is_usable) = read.unwrap_or_else(|| (Loaded::new(Policy::new()), false));
+    if diagnostics.iter().any(Diagnostic::is_error) {
+        loaded.bans.extend(&bans_in_bundle(bytes));
+    }
+    if is_usable {
+        Ok(loaded.with_diagnostics(diagnostics))
+    } else {
+        Err(SourceError::invalid(diagnostics).with_bans(&loaded.every_ban()))
     }
 }
 
-fn read_policy(report: &mut Report<'_>, root: &Node) -> Option<Policy> {
+/// Also returns whether it can be used.
+fn read_policy(report: &mut Report<'_>, root: &Node) -> (Loaded, bool) {
     let (mut users, mut roles) = (None, None);
     for field in report.fields(root, "a bundle, with `users:` and `roles:`") {
         match field.name.as_str() {
@@ -54,31 +60,70 @@ fn read_policy(report: &mut Report<'_>, root: &Node) -> Option<Policy> {
     let is_usable =
         report.error_count() <= repeated_names && !users.iter().chain(&roles).any(is_stray_field);
 
-    let mut policy = Policy::new();
+    let (mut policy, mut bans) = (Policy::new(), Bans::default());
     for Entry { name, key, value, is_repeated } in &roles {
         let role = read_role(report, value);
-        policy.set_role(name, if *is_repeated { Role::invalid() } else { role });
+        if role.is_banned {
+            bans.insert(name, false);
+        }
+        policy.set_role(name, if *is_repeated { Role::invalid() } else { role.document });
         if let Some(warning) = check_default_role(report.file(), name) {
             report.push(warning.at(key.position));
         }
     }
+    read_users(report, &users, &mut policy, &mut bans);
+    check_spellings(report, &users, |name| policy.users.get(name).is_some());
+    check_spellings(report, &roles, |name| policy.roles.get(name).is_some());
+    let policy = policy.with_bans(&report.find_hidden_bans_in_bundle());
+    (Loaded { bans, ..Loaded::new(policy) }, is_usable)
+}
+
+fn read_users(report: &mut Report<'_>, users: &[Entry<'_>], policy: &mut Policy, bans: &mut Bans) {
     let defined_roles = policy.clone();
     let mut checker = RoleChecker::new(&defined_roles);
-    for Entry { name, value, is_repeated, .. } in &users {
-        let (user, mentions) = read_user(report, value);
-        policy.set_user(name, if *is_repeated { User::invalid() } else { user });
-        for mention in &mentions {
+    let mut swallowed = Vec::new();
+    for Entry { name, key, value, is_repeated } in users {
+        let user = read_user(report, value);
+        if user.is_banned {
+            bans.insert(name, true);
+        }
+        for mention in &user.mentions {
             if let Some(warning) = checker.check(report.file(), mention) {
                 report.push(warning);
             }
         }
+        let is_invalid = *is_repeated || user.document == User::invalid();
+        if is_invalid {
+            find_swallowed_users(value, &mut swallowed);
+        }
+        if is_extension(name) && value.has_anchor {
+            let message = format!(
+                "{} is taken for a template, so no user of that name gets its grants; templates belong at the top of the bundle, beside `users`",
+                quote(name)
+            );
+            report.warning(key, message);
+            if !is_invalid && !user.is_banned {
+                continue;
+            }
+        }
+        policy.set_user(name, if is_invalid { User::invalid() } else { user.document });
     }
-    for name in users.iter().flat_map(|user| swallowed_users(user.value)) {
+    for name in swallowed {
         if policy.users.get(name).is_none() {
             policy.set_user(name, User::invalid());
         }
     }
-    is_usable.then_some(policy)
+}
+
+fn check_spellings(report: &mut Report<'_>, section: &[Entry<'_>], exists: impl Fn(&str) -> bool) {
+    let mut spellings = Spellings::default();
+    section.iter().for_each(|entry| spellings.set(&entry.name, true));
+    for Entry { name, key, .. } in section {
+        let rival = spellings.rival(name, &exists).map(|rival| two_spellings(name, &rival));
+        // An invisible character is an error without quotes, and is meant within them.
+        let doubt = doubt_about(name).filter(|_| !name.contains(is_unprintable));
+        rival.into_iter().chain(doubt).for_each(|message| report.warning(key, message));
+    }
 }
 
 /// `enabled: false` indented too little, or `kim:{enabled: false}`. Reading it reports an error,
@@ -90,12 +135,14 @@ fn is_stray_field(entry: &Entry<'_>) -> bool {
 }
 
 /// Users indented too far, into the one above. Left out, they would get their default role.
-fn swallowed_users(user: &Node) -> impl Iterator<Item = &Name> {
-    let is_field =
-        |name: &str| name == "<<" || name.starts_with("x-") || USER_FIELDS.contains(&name);
-    let unknown = user.pairs().iter().filter_map(|[key, value]| Some((key.text()?, value)));
-    let unknown = unknown.filter(move |(name, _)| !is_field(&name.to_ascii_lowercase_smolstr()));
-    unknown.filter(|(_, value)| wrapped_field(value).is_some()).map(|(name, _)| name)
+fn find_swallowed_users<'n>(node: &'n Node, found: &mut Vec<&'n Name>) {
+    for [key, value] in node.pairs().iter().filter(|[_, value]| !value.is_secret) {
+        let Some(name) = key.text().filter(|name| !is_extension(name)) else { continue };
+        if wrapped_field(value).is_some() {
+            found.extend((!is_keyword(name)).then_some(name));
+            find_swallowed_users(value, found);
+        }
+    }
 }
 
 fn documents<'n>(report: &mut Report<'_>, section: &'n Node, wanted: &str) -> Vec<Entry<'n>> {

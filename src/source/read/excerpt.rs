@@ -10,7 +10,7 @@ use crate::{
 const MAX_EXCERPT_CHARS: usize = 120;
 
 pub(super) struct Lines<'a> {
-    text: &'a str,
+    pub(super) text: &'a str,
     /// Most files have no diagnostics, and never need this.
     split: OnceCell<Vec<&'a str>>,
 }

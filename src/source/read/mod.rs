@@ -1,5 +1,6 @@
 //! From a YAML tree to users and roles, with a diagnostic for everything doubtful.
 
+mod bans;
 mod bundle;
 mod document;
 mod excerpt;
@@ -8,10 +9,13 @@ mod mapping;
 mod permissions;
 mod references;
 mod report;
+mod spellings;
 
+pub(crate) use bans::file_holds_ban;
 pub(crate) use bundle::read_bundle;
-pub(crate) use document::{DROPPED_FIELDS, FALSE_WORDS, Mention, TRUE_WORDS, read_role, read_user};
+pub(crate) use document::{DROPPED_FIELDS, Mention, Read, read_role, read_user};
 pub(crate) use mapping::Entry;
 pub(crate) use permissions::BASIC_ALIAS;
 pub(crate) use references::{RoleChecker, check_default_role};
 pub(crate) use report::{MAX_DIAGNOSTICS, Report, read_file};
+pub(crate) use spellings::{Spellings, doubt_about, two_spellings};

@@ -29,7 +29,12 @@ impl Report<'_> {
         let is = |word: &str| node.text().is_some_and(|text| text.eq_ignore_ascii_case(word));
         let is_granted =
             node.is_blank() || node.is_empty_collection() || is("true") || is(WILDCARD);
-        if !is_granted && !is("false") {
+        if node.is_null() && !is_granted {
+            self.error(
+                node,
+                "`all_permission` is `null`, which could mean everything or nothing; write `{}` or `false`",
+            );
+        } else if !is_granted && !is("false") {
             self.error(
                 node,
                 "`all_permission` allows everything and cannot be narrowed; write `{}` or `false`",
@@ -121,6 +126,17 @@ impl Report<'_> {
                 self.expected(item, "an action");
                 continue;
             };
+            if text.starts_with('[') && text.ends_with(']') {
+                let list = shown(
+                    &Node { is_secret: item.is_secret || node.is_secret, ..item.clone() },
+                    text,
+                );
+                self.error(
+                    item,
+                    format!("the list {list} is in quotes, which makes it text; remove the quotes"),
+                );
+                continue;
+            }
             for word in text.split(',').map(str::trim).filter(|word| !word.is_empty()) {
                 if let Some(granted) = kind.granted_by(&word.to_ascii_lowercase_smolstr()) {
                     actions |= granted;

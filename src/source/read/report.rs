@@ -3,7 +3,7 @@
 use super::excerpt::{Lines, without_password};
 use crate::{
     source::{
-        Diagnostic, Severity,
+        Diagnostic, Position, Severity,
         yaml::{self, Node},
     },
     text::{count, quote},
@@ -24,8 +24,14 @@ pub(crate) fn read_file<T>(
     let parsed = yaml::decode(bytes).and_then(|text| Ok((yaml::parse(&text, field_depth)?, text)));
     match parsed {
         Ok((root, text)) => {
-            let mut report =
-                Report { file, lines: Lines::new(&text), kept: Vec::new(), errors: 0, others: 0 };
+            let mut report = Report {
+                file,
+                lines: Lines::new(&text),
+                kept: Vec::new(),
+                errors: 0,
+                others: 0,
+                enabled_fields: Vec::new(),
+            };
             (Some(read(&mut report, &root)), report.finish())
         }
         Err(malformed) => {
@@ -40,9 +46,15 @@ pub(crate) struct Report<'a> {
     kept: Vec<Diagnostic>,
     errors: usize,
     others: usize,
+    /// Where `enabled` has been read as a field.
+    pub(super) enabled_fields: Vec<Position>,
 }
 
-impl Report<'_> {
+impl<'a> Report<'a> {
+    pub(super) fn text(&self) -> &'a str {
+        self.lines.text
+    }
+
     pub(crate) fn file(&self) -> &str {
         self.file
     }

@@ -46,6 +46,14 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Malformed> {
     Ok(text)
 }
 
+/// Whatever can be made of any bytes. Without its NULs, ASCII in UTF-16 or UTF-32 is ASCII.
+pub(crate) fn decode_lossily(bytes: &[u8]) -> Cow<'_, str> {
+    decode(bytes).unwrap_or_else(|_| {
+        let text = String::from_utf8_lossy(bytes).replace(['\0', char::REPLACEMENT_CHARACTER], "");
+        Cow::Owned(text.replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n"))
+    })
+}
+
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Malformed> {
     let (pairs, odd_byte) = bytes.as_chunks();
     let text = String::from_utf16_lossy(&pairs.iter().copied().map(unit).collect::<Vec<_>>());

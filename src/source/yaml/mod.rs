@@ -3,17 +3,20 @@
 mod decode;
 mod dialect;
 mod node;
+mod outline;
 mod slips;
 mod tree;
 
-pub(crate) use decode::decode;
+pub(crate) use decode::{decode, decode_lossily};
 pub(crate) use dialect::parse;
 pub(crate) use node::{Node, Value};
+pub(crate) use outline::{Form, WrittenBan, written_bans};
 
 use super::Position;
+pub(crate) use crate::text::PASSWORD_KEYS;
 
-/// What follows one of these is never shown.
-pub(crate) const PASSWORD_KEYS: [&str; 3] = ["pass", "passwd", "password"];
+pub(crate) const TRUE_WORDS: [&str; 4] = ["true", "yes", "on", "1"];
+pub(crate) const FALSE_WORDS: [&str; 4] = ["false", "no", "off", "0"];
 
 /// Why a file has no tree. The message never quotes the file, which may hold a password.
 #[derive(Debug)]

@@ -10,6 +10,8 @@ pub(crate) struct Node {
     pub(crate) position: Position,
     /// It may be a password, so it is never shown and never becomes a name.
     pub(crate) is_secret: bool,
+    /// An anchor is defined on it, or inside it.
+    pub(crate) has_anchor: bool,
 }
 
 /// An alias shares the collection of its anchor.
@@ -25,7 +27,12 @@ pub(crate) enum Value {
 
 impl Node {
     pub(crate) fn blank() -> Self {
-        Self { value: Value::Plain(Name::default()), position: Position::START, is_secret: false }
+        Self {
+            value: Value::Plain(Name::default()),
+            position: Position::START,
+            is_secret: false,
+            has_anchor: false,
+        }
     }
 
     pub(crate) fn text(&self) -> Option<&Name> {

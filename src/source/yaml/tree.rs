@@ -93,7 +93,11 @@ impl Builder<'_> {
                 let extent = Extent { values: 1 + text.len() / 32, depth: 0 };
                 let is_untyped = is_plain && tag.is_none_or(|tag| tag.suffix != "str");
                 let value = if is_untyped { Value::Plain(text) } else { Value::Quoted(text) };
-                self.add(Node { value, position, is_secret }, extent, anchor)
+                self.add(
+                    Node { value, position, is_secret, has_anchor: anchor != 0 },
+                    extent,
+                    anchor,
+                )
             }
             Event::SequenceStart(anchor, ref tag) | Event::MappingStart(anchor, ref tag) => {
                 check_tag(tag.as_deref(), position)?;
@@ -118,6 +122,8 @@ impl Builder<'_> {
             }
             Event::SequenceEnd | Event::MappingEnd => {
                 let Some(closed) = self.open.pop() else { return Ok(()) };
+                let has_anchor = closed.anchor != 0
+                    || self.nodes[closed.first_child..].iter().any(|child| child.has_anchor);
                 let children = self.nodes.drain(closed.first_child..).collect();
                 let value =
                     if closed.is_map { Value::Map(children) } else { Value::List(children) };
@@ -125,6 +131,7 @@ impl Builder<'_> {
                     value,
                     position: closed.position,
                     is_secret: self.follows_password_key(),
+                    has_anchor,
                 };
                 self.add(node, closed.extent, closed.anchor)
             }
@@ -141,7 +148,7 @@ impl Builder<'_> {
                             "aliases expand to over 1,000,000 values; share grants through a role",
                         )
                     })?;
-                self.add(node, extent, 0)
+                self.add(Node { has_anchor: false, ..node }, extent, 0)
             }
             _ => Ok(()),
         }

@@ -7,6 +7,7 @@ mod forms;
 mod limits;
 mod passwords;
 mod schemas;
+mod unread_bans;
 
 use crate::support::{Dir, Output};
 

@@ -57,7 +57,8 @@ async fn a_root_that_is_removed_leaves_the_last_policy_until_it_is_back() {
         // Served alone, the role would let `off` in.
         guarded_policy(&dir, "above/p");
         server.comes_to_serve(&dir.revision("above/p")).await;
-        reload_passes(&server, &dir, "above/p").await;
+        dir.write("above/p/users/kim.yaml", "{}");
+        server.comes_to_serve(&dir.revision("above/p")).await;
     }
     load.finish().await;
 }

@@ -4,13 +4,13 @@ use crate::support::proto::Reason;
 const TYPO: &str = "enable: false\n";
 
 #[tokio::test]
-async fn keep_holds_the_whole_last_policy_until_the_file_is_mended() {
+async fn keep_holds_the_last_policy_until_the_file_is_mended() {
     let dir = Dir::with(&[("users/kim.yaml", READS_LIB), ("users/lee.yaml", READS_LIB)]);
     let server = Server::start(&dir.root(), &[]).await;
     let load = Load::expecting(&server, &[("lee", true)]).await;
     let before = server.status().await;
     dir.write_by_rename("users/lee.yaml", TYPO);
-    dir.write("users/kim.yaml", DISABLED);
+    dir.write("users/kim.yaml", "{}");
     dir.write("users/zoe.yaml", TYPO);
     eventually("both errors are seen", async || server.status().await.error_count == 2).await;
 

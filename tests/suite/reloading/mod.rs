@@ -1,5 +1,8 @@
+mod bans;
 mod edits;
 mod invalid;
+mod lost_folders;
+mod mounts;
 mod resources;
 mod status;
 mod swaps;

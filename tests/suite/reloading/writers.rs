@@ -60,20 +60,58 @@ async fn a_start_waits_for_a_file_that_is_being_written() {
 }
 
 #[tokio::test]
-async fn a_writer_that_never_closes_is_waited_for_only_so_long() {
+async fn a_writer_that_never_closes_is_reported_and_lifts_no_ban() {
+    let check = async |flags: &[&str]| {
+        let dir = Dir::with(&[("users/emptied.yaml", DISABLED), ("users/lee.yaml", DISABLED)]);
+        guarded_policy(&dir, ".");
+        let server = Server::start(&dir.root(), flags).await;
+        let load = Load::expecting(&server, &[("off", false), ("emptied", false)]).await;
+        let open = |name: &str, text: &str| {
+            let mut file = File::create(dir.path(&format!("users/{name}.yaml"))).unwrap();
+            file.write_all(text.as_bytes()).map(|()| file).unwrap()
+        };
+        let files = [open("kim", DISABLED), open("emptied", ""), open("off", "roles: []\n")];
+        server.comes_to_deny("kim").await;
+        eventually("each is reported", async || server.status().await.warning_count == 3).await;
+        assert!(server.status().await.stale);
+        assert_has(
+            &server.log(),
+            &["its writer has kept it open", "previous content still applies"],
+        );
+
+        dir.write("users/lee.yaml", "{}");
+        server.comes_to_allow("lee").await;
+        load.finish().await;
+        drop(files);
+        server.comes_to_serve(&dir.revision(".")).await;
+    };
+    tokio::join!(
+        check(&[]),
+        check(&["--on-invalid", "deny"]),
+        check(&["--watch", "poll", "--rescan-interval", "50ms"])
+    );
+}
+
+#[tokio::test]
+async fn a_start_takes_a_file_that_stays_open_for_an_error() {
     let dir = Dir::new();
     guarded_policy(&dir, ".");
+    let mut file = File::create(dir.path("users/off.yaml")).unwrap();
+    file.write_all(b"roles: []\n").unwrap();
     let server = Server::start(&dir.root(), &["--on-invalid", "deny"]).await;
-    let load = Load::expecting(&server, &GUARDED).await;
-    let mut finished = File::create(dir.path("users/kim.yaml")).unwrap();
-    finished.write_all(DISABLED.as_bytes()).unwrap();
-    let left_empty = File::create(dir.path("users/off.yaml")).unwrap();
-
-    server.comes_to_deny("kim").await;
-    server.logs("its writer has kept it open").await;
-    load.finish().await;
-    drop(left_empty);
+    assert_eq!(server.ask(read_lib("off")).await.reason(), proto::Reason::UserFileInvalid);
+    drop(file);
     server.comes_to_allow("off").await;
+}
+
+#[tokio::test]
+async fn setting_the_mtime_is_not_taken_for_a_writer() {
+    let dir = Dir::with(&[("users/kim.yaml", READS_LIB)]);
+    let server = Server::start(&dir.root(), &[]).await;
+    dir.write("users/kim.yaml", "{}");
+    let file = File::open(dir.path("users/kim.yaml")).unwrap();
+    file.set_modified(std::time::SystemTime::UNIX_EPOCH).unwrap();
+    server.comes_to_serve(&dir.revision(".")).await;
 }
 
 #[tokio::test]

@@ -1,41 +1,26 @@
-//! Turns file system events into hints: which paths changed, and which are still being written.
+//! Keeps a watch on each folder that a listing passes through.
 
 use std::{
     collections::{HashMap, HashSet},
     fs, io, mem,
     path::{Path, PathBuf},
     sync::{Arc, Mutex, MutexGuard, PoisonError},
-    time::Instant,
 };
 
-use notify::{
-    Config, Event, EventKind, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher,
-    event::{AccessKind, ModifyKind, RenameMode},
-};
+use notify::{Config, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::{
-    content::{Stamp, is_absent},
-    listing::{is_hidden, is_yaml},
+    content::{is_absent, version_of},
+    events::{Activity, Interest, Journal, SEES_CLOSES},
 };
 use crate::source::Notifier;
 
-/// Only inotify reports that a writer has closed a file.
-const SEES_CLOSES: bool = cfg!(target_os = "linux");
-
-/// What the events have said since they were last taken.
-#[derive(Debug, Default)]
-pub(super) struct Activity {
-    /// Each changed path, and whether its last change ended with a close or a rename.
-    pub(super) paths: HashMap<PathBuf, bool>,
-    pub(super) has_lost_events: bool,
-}
-
-/// Every watch is on one real folder, not recursive, so that none outlives a swapped symlink.
+/// Every watch is on one real folder or mounted file, not recursive, so that none outlives a swapped symlink.
 /// Until [`Watch::start`], and after a failure, it watches nothing.
 #[derive(Default)]
 pub(super) struct Watch {
     watcher: Option<RecommendedWatcher>,
-    shared: Arc<Mutex<Shared>>,
+    journal: Arc<Mutex<Journal>>,
     /// The inode that each watch was set on.
     watched: HashMap<PathBuf, (u64, u64)>,
     /// What the listing in progress has asked for.
@@ -43,29 +28,14 @@ pub(super) struct Watch {
     confirmed: HashSet<PathBuf>,
 }
 
-#[derive(Clone, Default)]
-struct Interest {
-    /// Every visible entry of these folders.
-    folders: HashSet<PathBuf>,
-    paths: HashSet<PathBuf>,
-}
-
-#[derive(Default)]
-struct Shared {
-    interest: Interest,
-    activity: Activity,
-    /// The files that were written and not yet closed, and since when.
-    writing: HashMap<PathBuf, Instant>,
-}
-
 impl Watch {
     pub(super) fn start(&mut self, notifier: Notifier) {
         if self.watcher.is_some() {
             return;
         }
-        let shared = Arc::clone(&self.shared);
+        let journal = Arc::clone(&self.journal);
         let handler = move |event| {
-            if lock(&shared).record(event) {
+            if lock(&journal).record(event) {
                 notifier.notify();
             }
         };
@@ -98,7 +68,7 @@ impl Watch {
     pub(super) fn add_folder(&mut self, folder: &Path) {
         if self.watcher.is_some() {
             self.wanted.folders.insert(folder.to_owned());
-            lock(&self.shared).interest.folders.insert(folder.to_owned());
+            lock(&self.journal).interest.folders.insert(folder.to_owned());
             self.ensure_watched(folder);
         }
     }
@@ -107,9 +77,20 @@ impl Watch {
     pub(super) fn add_path(&mut self, path: &Path) {
         if let (Some(_), Some(parent)) = (&self.watcher, path.parent()) {
             self.wanted.paths.insert(path.to_owned());
-            lock(&self.shared).interest.paths.insert(path.to_owned());
+            lock(&self.journal).interest.paths.insert(path.to_owned());
             self.ensure_watched(parent);
         }
+    }
+
+    /// Call before looking in the root for misspelt sections.
+    pub(super) fn add_root(&mut self, root: &Path) {
+        self.wanted.root = Some(root.to_owned());
+        lock(&self.journal).interest.root = Some(root.to_owned());
+    }
+
+    /// For a path that has been added, whose folder does not hear of its changes.
+    pub(super) fn add_file(&mut self, file: &Path) {
+        self.ensure_watched(file);
     }
 
     fn ensure_watched(&mut self, folder: &Path) {
@@ -118,7 +99,7 @@ impl Watch {
         else {
             return;
         };
-        let Ok(inode) = fs::metadata(folder).map(|metadata| Stamp::of(&metadata).inode) else {
+        let Ok(inode) = fs::metadata(folder).map(|metadata| version_of(&metadata).inode) else {
             return;
         };
         match self.watched.insert(folder.to_owned(), inode) {
@@ -142,13 +123,14 @@ impl Watch {
             // Fails if the folder is gone, which has dropped the watch already.
             let _ = watcher.unwatch(&folder);
         }
-        let Shared { interest, writing, .. } = &mut *lock(&self.shared);
+        let Journal { interest, writing, renamed_folders, .. } = &mut *lock(&self.journal);
         *interest = mem::take(&mut self.wanted);
-        writing.retain(|path, _| interest.includes(path));
+        writing.retain(|path| interest.includes(path));
+        renamed_folders.retain(|path, _| interest.includes(path));
     }
 
     /// Returns once every event that the kernel has queued so far is recorded.
-    pub(super) fn catch_up(&mut self) {
+    fn catch_up(&mut self) {
         if let Some(watcher) = self.watcher.as_mut().filter(|_| SEES_CLOSES) {
             // notify drains the queue for an update and delivers the events after replying, so it
             // takes a second request to know that they have arrived.
@@ -159,28 +141,19 @@ impl Watch {
     }
 
     pub(super) fn take_activity(&mut self) -> Activity {
-        self.catch_up();
-        let mut activity = mem::take(&mut lock(&self.shared).activity);
+        let activity = mem::take(&mut self.journal().activity);
         if activity.has_lost_events {
             tracing::warn!("file events were lost; rescanning the policy");
-            activity.paths.values_mut().for_each(|is_complete| *is_complete = false);
             // The loss may include a folder's removal, after which its inode number can be reused.
             self.watched.values_mut().for_each(|inode| *inode = (0, 0));
         }
         activity
     }
 
-    pub(super) fn has_lost_events(&self) -> bool {
-        lock(&self.shared).activity.has_lost_events
-    }
-
-    pub(super) fn writing_since(&self, path: &Path) -> Option<Instant> {
-        lock(&self.shared).writing.get(path).copied()
-    }
-
-    /// Stops waiting for a writer, until it writes again.
-    pub(super) fn forget_writer(&self, path: &Path) {
-        lock(&self.shared).writing.remove(path);
+    /// What has been heard so far.
+    pub(super) fn journal(&mut self) -> MutexGuard<'_, Journal> {
+        self.catch_up();
+        lock(&self.journal)
     }
 }
 
@@ -195,56 +168,6 @@ fn concerns_one_folder(error: &notify::Error) -> bool {
     }
 }
 
-impl Interest {
-    fn includes(&self, path: &Path) -> bool {
-        let is_listed = path.parent().is_some_and(|parent| self.folders.contains(parent));
-        self.paths.contains(path) || (is_listed && !path.file_name().is_some_and(is_hidden))
-    }
-}
-
-impl Shared {
-    /// Returns whether the event calls for a load.
-    fn record(&mut self, event: notify::Result<Event>) -> bool {
-        let Some(event) = event.ok().filter(|event| !event.need_rescan()) else {
-            self.activity.has_lost_events = true;
-            return true;
-        };
-        let mut calls_for_load = false;
-        for path in event.paths {
-            if !self.interest.includes(&path) {
-                continue;
-            }
-            let is_read =
-                self.interest.paths.contains(&path) || path.file_name().is_some_and(is_yaml);
-            let is_complete = match event.kind {
-                // Each half of a rename has an event of its own.
-                EventKind::Modify(ModifyKind::Name(RenameMode::Both)) => continue,
-                EventKind::Modify(ModifyKind::Data(_)) | EventKind::Access(_) if !is_read => {
-                    continue;
-                }
-                EventKind::Modify(ModifyKind::Data(_)) if SEES_CLOSES => {
-                    self.writing.entry(path.clone()).or_insert_with(Instant::now);
-                    false
-                }
-                EventKind::Modify(ModifyKind::Metadata(_)) => {
-                    self.activity.paths.get(&path) == Some(&true)
-                }
-                kind => {
-                    self.writing.remove(&path);
-                    matches!(
-                        kind,
-                        EventKind::Access(AccessKind::Close(_))
-                            | EventKind::Modify(ModifyKind::Name(RenameMode::To))
-                    )
-                }
-            };
-            self.activity.paths.insert(path, is_complete);
-            calls_for_load = true;
-        }
-        calls_for_load
-    }
-}
-
-fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
+fn lock(journal: &Mutex<Journal>) -> MutexGuard<'_, Journal> {
+    journal.lock().unwrap_or_else(PoisonError::into_inner)
 }

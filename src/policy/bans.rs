@@ -1,0 +1,56 @@
+//! Users and roles that are switched off, apart from whatever else their documents say.
+
+use std::collections::BTreeSet;
+
+use super::{Name, Policy, State, User};
+
+/// A ban can only take access away, so it may be applied when nothing else of its load can.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Bans {
+    pub(crate) users: BTreeSet<Name>,
+    pub(crate) roles: BTreeSet<Name>,
+}
+
+impl Bans {
+    /// Every disabled user and role of a policy.
+    pub(crate) fn of(policy: &Policy) -> Self {
+        let users = policy.users.iter().filter(|(_, user)| user.state == State::Disabled);
+        let roles = policy.roles.iter().filter(|(_, role)| role.state == State::Disabled);
+        Self {
+            users: users.map(|(name, _)| name.clone()).collect(),
+            roles: roles.map(|(name, _)| name.clone()).collect(),
+        }
+    }
+
+    pub(crate) fn insert(&mut self, name: &str, is_user: bool) {
+        if is_user { &mut self.users } else { &mut self.roles }.insert(name.into());
+    }
+
+    pub(crate) fn extend(&mut self, other: &Self) {
+        self.users.extend(other.users.iter().cloned());
+        self.roles.extend(other.roles.iter().cloned());
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.users.is_empty() && self.roles.is_empty()
+    }
+}
+
+impl Policy {
+    /// A banned user with no document gets one, or it would keep its default role.
+    #[must_use]
+    pub(crate) fn with_bans(mut self, bans: &Bans) -> Self {
+        for name in &bans.users {
+            match self.users.get(name) {
+                Some(User { state: State::Disabled | State::Invalid, .. }) => {}
+                user => self.set_user(name, user.cloned().unwrap_or_default().with_enabled(false)),
+            }
+        }
+        for name in &bans.roles {
+            if let Some(role) = self.roles.get(name).filter(|role| role.state == State::Enabled) {
+                self.set_role(name, role.clone().with_enabled(false));
+            }
+        }
+        self
+    }
+}

@@ -1,0 +1,156 @@
+//! One file's change, from when it is noticed until it is applied.
+
+use std::time::{Duration, Instant};
+
+use super::storage::{Entry, Event, File, Obstacle};
+use crate::policy::Bans;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Waits {
+    /// How long a change must stay the same when nothing says that it is finished.
+    pub(super) quiet: Duration,
+    /// The same, where a mistake would lift a ban.
+    pub(super) long: Duration,
+    /// When a change that cannot be applied is reported, and stops holding back later ones.
+    pub(super) overdue: Duration,
+}
+
+impl Waits {
+    pub(super) const STANDARD: Self = Self {
+        quiet: Duration::from_millis(500),
+        long: Duration::from_secs(5),
+        overdue: Duration::from_millis(5500),
+    };
+}
+
+/// What is known of whether a change is finished.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Evidence {
+    /// Only a listing shows it.
+    Listed,
+    Event(Event),
+    /// It came with a whole generation.
+    Swapped,
+    /// It is read for the first time, or again, and is not known to have changed.
+    AtRest,
+}
+
+#[derive(Debug)]
+pub(super) struct Change<P> {
+    pub(super) file: File<P>,
+    pub(super) evidence: Evidence,
+    /// Its generation applies with it or not at all.
+    pub(super) is_of_a_generation: bool,
+    pub(super) noticed: Instant,
+    /// It was made no sooner than the changes that were noticed before this.
+    pub(super) earliest: Instant,
+    /// When it was last seen to move.
+    pub(super) latest: Instant,
+    /// The file is a user's, and held a ban before.
+    pub(super) replaces_ban: bool,
+    /// Every ban read in it so far. They are in force while it waits.
+    pub(super) bans: Option<Box<Bans>>,
+    /// This version has been read, if only for its bans.
+    pub(super) is_read: bool,
+    /// This turn has all that applying it takes.
+    pub(super) is_in_hand: bool,
+    pub(super) obstacle: Option<Obstacle>,
+    /// A writer was seen at work, so a close may be another process's, such as `touch`.
+    pub(super) has_met_writer: bool,
+}
+
+impl<P> Change<P> {
+    pub(super) fn new(file: File<P>, evidence: Evidence, earliest: Instant, now: Instant) -> Self {
+        Self {
+            has_met_writer: file.event == Some(Event::Changed),
+            file,
+            evidence,
+            is_of_a_generation: false,
+            noticed: now,
+            earliest,
+            latest: now,
+            replaces_ban: false,
+            bans: None,
+            is_read: false,
+            is_in_hand: false,
+            obstacle: None,
+        }
+    }
+
+    /// Takes a newer look at the file. `evidence` is `None` if nothing was heard of it.
+    pub(super) fn update(&mut self, file: File<P>, evidence: Option<Evidence>, now: Instant) {
+        if evidence.is_some() || file.entry != self.file.entry {
+            self.evidence = evidence.unwrap_or(Evidence::Listed);
+            self.has_met_writer |= file.event == Some(Event::Changed);
+            (self.latest, self.is_read, self.obstacle) = (now, false, None);
+        }
+        self.file = file;
+    }
+
+    /// Whether the user is shut out while this waits.
+    pub(super) fn holds_ban(&self) -> bool {
+        self.replaces_ban
+            || (!self.file.key.is_empty()
+                && self.bans.as_ref().is_some_and(|bans| !bans.users.is_empty()))
+    }
+
+    /// When it may be taken as finished; `None` is at once.
+    pub(super) fn due(&self, waits: Waits, last_removal: Instant) -> Option<Instant> {
+        let is_finished = self.evidence == Evidence::Event(Event::Finished);
+        match self.file.entry {
+            _ if matches!(self.evidence, Evidence::Swapped | Evidence::AtRest) => None,
+            // Removals wait for each other, so that a tree being deleted is seen to go.
+            Entry::Absent if self.holds_ban() => Some(last_removal + waits.long),
+            Entry::Absent => {
+                let after_the_rest = (last_removal + waits.quiet).min(self.noticed + waits.long);
+                Some(after_the_rest.max(self.latest + waits.quiet))
+            }
+            // A truncation shows before its event does, and on NFS it is all that shows.
+            Entry::File(version) if version.size == 0 => {
+                let is_harmless = is_finished && !self.holds_ban();
+                Some(self.latest + if is_harmless { waits.quiet } else { waits.long })
+            }
+            _ if is_finished => None,
+            _ => Some(self.latest + waits.quiet),
+        }
+    }
+
+    /// Whether later changes must wait for it, because it may take away what they would widen.
+    pub(super) fn holds_back_others(&self, waits: Waits, now: Instant) -> bool {
+        self.is_of_a_generation || !(self.holds_ban() || self.is_overdue(waits, now))
+    }
+
+    pub(super) fn is_overdue(&self, waits: Waits, now: Instant) -> bool {
+        now >= self.noticed + waits.overdue
+    }
+
+    /// Why it is overdue.
+    pub(super) fn cause(&self) -> &str {
+        match (&self.obstacle, self.file.entry) {
+            (Some(Obstacle::Writer), _) => {
+                "the file may be half-written: its writer has kept it open for over 5 s"
+            }
+            (Some(Obstacle::Failed(cause)), _) => cause,
+            (_, Entry::Absent) => "the file is gone, and files are still being removed",
+            _ => "the file keeps changing, and cannot be read whole",
+        }
+    }
+}
+
+/// The time from which changes are held back: none may overtake an earlier one that is waiting.
+/// Each item is a change that holds back others, and whether it is ready itself.
+pub(super) fn held_back_from<'a, P: 'a>(
+    changes: impl Iterator<Item = (&'a Change<P>, bool)> + Clone,
+) -> Option<Instant> {
+    let waiting = changes.clone().filter(|(_, is_ready)| !is_ready);
+    let mut from = waiting.map(|(change, _)| change.earliest).min()?;
+    // A change that is held back holds back others in turn.
+    let mut spans: Vec<_> = changes.map(|(change, _)| (change.latest, change.earliest)).collect();
+    spans.sort_unstable();
+    for (latest, earliest) in spans.into_iter().rev() {
+        if latest >= from {
+            from = from.min(earliest);
+        }
+    }
+    Some(from)
+}

@@ -1,0 +1,288 @@
+//! The rest of a turn: which files to read, and then which changes to apply.
+
+use std::time::{Duration, Instant};
+
+use super::{Applied, Decision, Document, Machine, Report, Standing, State, Update};
+use crate::{
+    policy::Bans,
+    source::{
+        Diagnostic, SourceError,
+        follow::{
+            Key,
+            change::{Change, Evidence, held_back_from},
+            key::{name_of, shown_path, stem_of},
+            storage::{Entry, Event, Inspection, Obstacle, Request},
+        },
+    },
+};
+
+/// After losing a race with a writer or a swap.
+const RETRY: Duration = Duration::from_millis(5);
+
+const KEPT_BAN: &str = "this user was disabled, and its file went missing along with a folder, so it stays disabled; to lift that, save the file again, swap in a whole tree, or restart";
+
+/// A changed file's parsed content, if it was read in this turn with nothing in the way.
+type Contents<T> = Vec<(Key, T)>;
+
+impl<P: Clone> Machine<P> {
+    /// Every version is read once for its bans, and again when it may be applied.
+    pub(in crate::source::follow) fn requests(&self, now: Instant) -> Vec<Request<'_, P>> {
+        if self.torn_since.is_some() {
+            return Vec::new();
+        }
+        let refill_ends = self.refill_ends();
+        let may_apply = |change: &Change<P>| {
+            self.is_due(change, refill_ends, now) && change.obstacle != Some(Obstacle::Writer)
+        };
+        let held_back_from = self.held_back_from(now, may_apply);
+        let mut requests = Vec::with_capacity(self.changes.len());
+        for (key, change) in &self.changes {
+            let (Entry::File(version), Some(place)) = (change.file.entry, &change.file.place)
+            else {
+                continue;
+            };
+            let wants_content = !change.is_read
+                || (may_apply(change) && held_back_from.is_none_or(|from| change.latest < from));
+            if wants_content || change.obstacle.is_some() {
+                let trusts_events =
+                    change.evidence == Evidence::Event(Event::Finished) && !change.has_met_writer;
+                requests.push(Request { key, place, version, wants_content, trusts_events });
+            }
+        }
+        // Roles go first, so that users find them. Inode order is the cheapest for the kernel.
+        requests.sort_by_cached_key(|request| (name_of(request.key).1, request.version.inode));
+        requests
+    }
+
+    pub(in crate::source::follow) fn decide<T: Document>(
+        &mut self,
+        inspections: impl IntoIterator<Item = (Key, Inspection<T>)>,
+        now: Instant,
+    ) -> Decision<T> {
+        let (contents, has_a_freed_file) = self.take_inspections(inspections);
+        let updates =
+            if self.torn_since.is_some() { Vec::new() } else { self.apply(contents, now) };
+        let retries = (has_a_freed_file || self.torn_since.is_some()).then_some(now + RETRY);
+        Decision {
+            updates,
+            report: self.report(now),
+            bans: self.bans(),
+            wake_at: self.wake_at(now).into_iter().chain(retries).min(),
+        }
+    }
+
+    /// Also returns whether a file that was not read has lost its writer.
+    fn take_inspections<T: Document>(
+        &mut self,
+        inspections: impl IntoIterator<Item = (Key, Inspection<T>)>,
+    ) -> (Contents<T>, bool) {
+        let (mut contents, mut has_a_freed_file) = (Vec::new(), false);
+        for (key, Inspection { content, obstacle }) in inspections {
+            let Some(change) = self.changes.get_mut(&key) else { continue };
+            // Only the start takes an empty file at once, with no wait that would cover this.
+            change.obstacle = obstacle.filter(|obstacle| {
+                *obstacle != Obstacle::JustEmptied || change.evidence == Evidence::AtRest
+            });
+            change.has_met_writer |= change.obstacle == Some(Obstacle::Writer);
+            change.is_read |= content.is_some();
+            match content {
+                Some(content) if change.obstacle.is_some() => note_bans(change, &content),
+                Some(content) => contents.push((key, content)),
+                None => has_a_freed_file |= change.obstacle.is_none(),
+            }
+        }
+        (contents, has_a_freed_file)
+    }
+
+    fn apply<T: Document>(&mut self, contents: Contents<T>, now: Instant) -> Vec<(Key, Update<T>)> {
+        let unread = self.changes.iter().filter_map(|(key, change)| match change.file.entry {
+            Entry::File(_) => None,
+            Entry::Refused(cause) => Some((key.clone(), Update::Refused(cause.to_owned()))),
+            Entry::Absent => Some((key.clone(), Update::Removed)),
+        });
+        let read = contents.into_iter().map(|(key, content)| (key, Update::Read(content)));
+        let candidates: Vec<_> = unread.chain(read).collect();
+        for (key, _) in &candidates {
+            self.changes.entry(key.clone()).and_modify(|change| change.is_in_hand = true);
+        }
+        let refill_ends = self.refill_ends();
+        let is_ready =
+            |change: &Change<P>| change.is_in_hand && self.is_due(change, refill_ends, now);
+        let held_back_from = self.held_back_from(now, is_ready);
+        // The bans of a generation that has been replaced already belong to no other.
+        let is_superseded = self.changes.values().any(|change| {
+            change.evidence == Evidence::Swapped && change.obstacle == Some(Obstacle::Changed)
+        });
+
+        let mut updates = Vec::with_capacity(candidates.len());
+        self.applied.reserve(candidates.len().saturating_sub(self.applied.len()));
+        for (key, update) in candidates {
+            let Some(mut change) = self.changes.remove(&key) else { continue };
+            if self.is_due(&change, refill_ends, now)
+                && held_back_from.is_none_or(|from| change.latest < from)
+            {
+                self.record(&change, &update);
+                updates.push((key, update));
+                continue;
+            }
+            change.is_in_hand = false;
+            if is_superseded && change.evidence == Evidence::Swapped {
+                change.is_read = false;
+            } else if let Update::Read(content) = &update {
+                note_bans(&mut change, content);
+            }
+            self.changes.insert(key, change);
+        }
+        self.changes.shrink_to_fit();
+        self.advance(&mut updates, refill_ends, now);
+        updates
+    }
+
+    fn record<T: Document>(&mut self, change: &Change<P>, update: &Update<T>) {
+        let (key, entry) = (&change.file.key, change.file.entry);
+        let standing = match update {
+            Update::Read(content) => content.standing(),
+            Update::Refused(_) => Standing::Invalid,
+            Update::Removed => {
+                if change.holds_ban() && change.evidence != Evidence::Swapped {
+                    self.missing_bans.lift(key);
+                }
+                self.applied.remove(key);
+                return;
+            }
+        };
+        // A file that cannot be read lifts no ban.
+        let is_still_banned = standing == Standing::Invalid && change.holds_ban();
+        let standing = if is_still_banned { Standing::Banned } else { standing };
+        if change.evidence == Evidence::AtRest {
+            self.missing_bans.forget(key);
+        } else {
+            self.missing_bans.note_save(key, standing == Standing::Banned);
+        }
+        self.applied.insert(key.clone(), Applied { entry, standing });
+    }
+
+    /// Leaves `Starting` or `Refilling` if it is over.
+    fn advance<T>(
+        &mut self,
+        updates: &mut Vec<(Key, Update<T>)>,
+        refill_ends: Option<Instant>,
+        now: Instant,
+    ) {
+        let is_overdue = |change: &Change<P>| change.is_overdue(self.waits, now);
+        match self.state {
+            State::Starting if self.changes.values().all(is_overdue) => {
+                // There is no previous content to keep.
+                for (key, change) in &self.changes {
+                    let (entry, standing) = (Entry::Refused(""), Standing::Invalid);
+                    self.applied.insert(key.clone(), Applied { entry, standing });
+                    updates.push((key.clone(), Update::Refused(change.cause().to_owned())));
+                }
+                self.state = State::Following;
+            }
+            State::Refilling { .. } if refill_ends.is_none_or(|end| end <= now) => {
+                self.state = State::Following;
+            }
+            _ => {}
+        }
+    }
+
+    /// When a tree that is filling in place has been quiet, or has had long enough.
+    fn refill_ends(&self) -> Option<Instant> {
+        let State::Refilling { since, .. } = self.state else { return None };
+        let in_place = self.changes.values().filter(|change| change.evidence != Evidence::Swapped);
+        let latest = in_place.map(|change| change.latest).max()?;
+        Some((latest.max(since) + self.waits.quiet).min(since + self.waits.long))
+    }
+
+    fn due(&self, change: &Change<P>, refill_ends: Option<Instant>) -> Option<Instant> {
+        let refill_ends = refill_ends.filter(|_| change.evidence != Evidence::Swapped);
+        if change.file.entry == Entry::Absent && self.missing_bans.is_kept(&change.file.key) {
+            return refill_ends;
+        }
+        change.due(self.waits, self.last_removal).max(refill_ends)
+    }
+
+    fn is_due(&self, change: &Change<P>, refill_ends: Option<Instant>, now: Instant) -> bool {
+        !matches!(self.state, State::Outage { .. })
+            && self.due(change, refill_ends).is_none_or(|due| due <= now)
+    }
+
+    fn held_back_from(
+        &self,
+        now: Instant,
+        is_ready: impl Fn(&Change<P>) -> bool,
+    ) -> Option<Instant> {
+        let holding =
+            self.changes.values().filter(|change| change.holds_back_others(self.waits, now));
+        held_back_from(holding.map(|change| (change, is_ready(change))))
+    }
+
+    fn report(&self, now: Instant) -> Report {
+        let failed = |key: &str, cause: &str| {
+            let error = Diagnostic::error(shown_path(&self.root, key), cause);
+            Report::Failed(SourceError::unreachable(error))
+        };
+        if self.torn_since.is_some_and(|since| now >= since + self.waits.overdue) {
+            return failed("", "its links keep moving, and no whole version could be read for 5 s");
+        }
+        match &self.state {
+            State::Starting => (self.changes.iter())
+                .find(|(_, change)| matches!(change.obstacle, Some(Obstacle::Failed(_))))
+                .map_or(Report::Starting, |(key, change)| failed(key, change.cause())),
+            State::Outage { since, error } if *since <= now => Report::Failed(error.clone()),
+            State::Refilling { outage: Some(error), .. } => Report::Failed(error.clone()),
+            _ => {
+                let mut warnings = self.reasons_to_be_stale(now);
+                let is_stale = !warnings.is_empty() || self.listed.is_cut_off;
+                warnings.extend_from_slice(&self.listed.warnings);
+                Report::Ready { warnings, is_stale }
+            }
+        }
+    }
+
+    fn reasons_to_be_stale(&self, now: Instant) -> Vec<Diagnostic> {
+        let warn = |key: &str, cause: &str| Diagnostic::warning(shown_path(&self.root, key), cause);
+        let is_stuck = |change: &Change<P>| {
+            change.is_overdue(self.waits, now)
+                && (change.obstacle.is_some() || !self.is_due(change, None, now))
+        };
+        let stuck = self.changes.iter().filter(|(_, change)| is_stuck(change));
+        let stuck = stuck.map(|(key, change)| {
+            warn(key, &format!("{}; its previous content still applies", change.cause()))
+        });
+        let kept = self.missing_bans.kept().filter(|key| !self.applied.contains_key(*key));
+        let mut reasons: Vec<_> = stuck.chain(kept.map(|key| warn(key, KEPT_BAN))).collect();
+        reasons.sort();
+        reasons
+    }
+
+    fn bans(&self) -> Bans {
+        let mut bans = Bans::default();
+        self.changes.values().flat_map(|change| &change.bans).for_each(|read| bans.extend(read));
+        self.missing_bans.kept().for_each(|key| bans.insert(name_of(stem_of(key)).0, true));
+        bans
+    }
+
+    fn wake_at(&self, now: Instant) -> Option<Instant> {
+        if let State::Outage { since, .. } = self.state {
+            return (since > now).then_some(since);
+        }
+        let refill_ends = self.refill_ends();
+        let times = self.changes.values().flat_map(|change| {
+            let retry = change.obstacle.as_ref().map(|obstacle| match obstacle {
+                Obstacle::Changed if !change.is_overdue(self.waits, now) => now + RETRY,
+                _ => now + self.waits.quiet,
+            });
+            [retry, self.due(change, refill_ends), Some(change.noticed + self.waits.overdue)]
+        });
+        times.flatten().filter(|time| *time > now).min()
+    }
+}
+
+fn note_bans<P>(change: &mut Change<P>, content: &impl Document) {
+    let bans = content.bans();
+    if !bans.is_empty() {
+        change.bans.get_or_insert_default().extend(&bans);
+    }
+}

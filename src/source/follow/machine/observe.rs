@@ -1,0 +1,223 @@
+//! The first part of a turn: from an observation to a state and a set of changes.
+
+use std::{
+    collections::{HashSet, hash_map},
+    mem,
+    time::Instant,
+};
+
+use foldhash::fast::RandomState;
+
+use super::{LastListing, Machine, Standing, State};
+use crate::source::{
+    Diagnostic, SourceError,
+    follow::{
+        Key,
+        change::{Change, Evidence},
+        folders::{Comparison, Losses},
+        key::{name_of, shown_path},
+        storage::{Entry, Event, File, Listing, Observation},
+    },
+};
+
+const BARE: &str = "this folder has neither `users/` nor `roles/`";
+
+impl<P: Clone> Machine<P> {
+    /// With `rereads_all`, even the files that look the same are read again.
+    pub(in crate::source::follow) fn observe(
+        &mut self,
+        observation: Observation<P>,
+        rereads_all: bool,
+        now: Instant,
+    ) {
+        let Observation { mut files, listing, has_lost_events } = observation;
+        if has_lost_events {
+            files.iter_mut().for_each(|file| file.event = file.event.and(Some(Event::Changed)));
+            for change in self.changes.values_mut() {
+                if matches!(change.evidence, Evidence::Event(_)) {
+                    (change.evidence, change.latest) = (Evidence::Listed, now);
+                }
+            }
+        }
+        let earliest_event = if has_lost_events { self.listed.at } else { now };
+        let Some(mut listing) = listing else {
+            return files.into_iter().for_each(|file| self.note(file, None, earliest_event, now));
+        };
+        if listing.is_torn {
+            self.torn_since.get_or_insert(now);
+            return;
+        }
+        self.torn_since = None;
+        self.add_absences(&mut files);
+
+        let old_origins = mem::take(&mut self.listed.origins);
+        let folders = Comparison::of(&old_origins, &listing.origins);
+        let losses = self.losses(&folders);
+        let failure = listing.failure.take().or_else(|| self.failure(&folders, &losses, &listing));
+        let is_starting = matches!(self.state, State::Starting);
+        self.changes.reserve(files.len().saturating_sub(self.applied.len()));
+        for file in files {
+            let is_as_applied = self.applied_entry(&file.key) == file.entry;
+            let evidence = match file.entry {
+                Entry::File(_) | Entry::Refused(_) if is_starting => Some(Evidence::AtRest),
+                _ if failure.is_none() && folders.is_swapped(&file.key) => Some(Evidence::Swapped),
+                Entry::File(_) if rereads_all && is_as_applied => Some(Evidence::AtRest),
+                _ => None,
+            };
+            self.note(file, evidence, earliest_event, now);
+        }
+
+        if let Some(error) = failure {
+            self.listed.origins = old_origins;
+            return self.begin_outage(error, now);
+        }
+        for (key, change) in &mut self.changes {
+            change.is_of_a_generation |= folders.is_within_a_swap(key);
+        }
+        self.missing_bans.forget_if(|key| folders.is_swapped(key));
+        if folders.is_bare() {
+            let message = format!("{BARE} now, so everything is denied, and a restart would fail");
+            listing.warnings.push(Diagnostic::warning(shown_path(&self.root, ""), message));
+        }
+        self.take_losses(&losses, now);
+        let Listing { origins, warnings, is_cut_off, .. } = listing;
+        self.listed = LastListing { at: now, origins, warnings, is_cut_off };
+    }
+
+    fn applied_entry(&self, key: &Key) -> Entry {
+        self.applied.get(key).map_or(Entry::Absent, |applied| applied.entry)
+    }
+
+    fn add_absences(&self, files: &mut Vec<File<P>>) {
+        if self.applied.is_empty() && self.changes.is_empty() {
+            return;
+        }
+        let listed: HashSet<&Key, RandomState> = files.iter().map(|file| &file.key).collect();
+        let unapplied = self.changes.keys().filter(|key| !self.applied.contains_key(*key));
+        let gone = self.applied.keys().chain(unapplied).filter(|key| !listed.contains(key));
+        let gone: Vec<_> = gone
+            .map(|key| File { key: key.clone(), entry: Entry::Absent, place: None, event: None })
+            .collect();
+        files.extend(gone);
+    }
+
+    fn losses(&self, folders: &Comparison<'_>) -> Losses {
+        let applied =
+            self.applied.iter().map(|(key, applied)| (key, applied.standing == Standing::Enabled));
+        let waiting_bans = self.changes.iter().filter(|(_, change)| change.holds_ban());
+        let documents = applied.chain(waiting_bans.map(|(key, _)| (key, false)));
+        folders.losses(documents, self.missing_bans.lifted())
+    }
+
+    /// Why a tree that could be listed is still no policy.
+    fn failure(
+        &self,
+        folders: &Comparison<'_>,
+        losses: &Losses,
+        listing: &Listing,
+    ) -> Option<SourceError> {
+        if let Some(section) = &losses.missing_section {
+            let message = "this folder has vanished; put it back, or make an empty one if all that it held should go";
+            let error = Diagnostic::error(shown_path(&self.root, section), message);
+            return Some(SourceError::unreachable(error));
+        }
+        (folders.is_bare() && !folders.has_same_root()).then(|| {
+            let message = format!("{BARE}; for a bundle, name the file itself");
+            let error = Diagnostic::error(shown_path(&self.root, ""), message);
+            SourceError::invalid(listing.warnings.iter().cloned().chain([error]).collect())
+        })
+    }
+
+    fn begin_outage(&mut self, error: SourceError, now: Instant) {
+        // A save by rename or a relinked root leaves a gap too short to report.
+        let since = match self.state {
+            State::Outage { since, .. } => since,
+            State::Following | State::Refilling { outage: None, .. } => now + self.waits.quiet,
+            State::Starting | State::Refilling { .. } => self.listed.at,
+        };
+        self.missing_bans.restore_within("");
+        self.state = State::Outage { since, error };
+    }
+
+    fn take_losses(&mut self, losses: &Losses, now: Instant) {
+        if losses.has_a_removal {
+            self.last_removal = now;
+        }
+        losses.folders.iter().for_each(|folder| self.missing_bans.restore_within(folder));
+        self.state = match mem::replace(&mut self.state, State::Following) {
+            State::Outage { since, error } => {
+                // Nothing could be applied until now, so nothing is overdue.
+                self.changes.values_mut().for_each(|change| change.noticed = now);
+                State::Refilling { since: now, outage: (since <= now).then_some(error) }
+            }
+            State::Following if !losses.folders.is_empty() => {
+                State::Refilling { since: now, outage: None }
+            }
+            state => state,
+        };
+        if matches!(self.state, State::Refilling { .. }) {
+            let is_in_doubt = |change: &&mut Change<P>| {
+                change.file.entry == Entry::Absent && change.evidence != Evidence::Swapped
+            };
+            for change in self.changes.values_mut().filter(is_in_doubt) {
+                if change.holds_ban() {
+                    self.missing_bans.keep(&change.file.key);
+                }
+            }
+        }
+    }
+
+    /// Starts, updates or drops the change of one file. An event outranks `evidence`.
+    fn note(
+        &mut self,
+        file: File<P>,
+        evidence: Option<Evidence>,
+        earliest_event: Instant,
+        now: Instant,
+    ) {
+        let applied = self.applied.get(&file.key);
+        let is_as_applied = applied.map_or(Entry::Absent, |applied| applied.entry) == file.entry;
+        let was_a_ban = applied.is_some_and(|applied| applied.standing == Standing::Banned);
+        // Two writes within one tick of the clock leave the same version, so an event counts.
+        let needs_no_reading = is_as_applied
+            && (file.entry == Entry::Absent
+                || (file.event.is_none() && evidence != Some(Evidence::AtRest)));
+        if needs_no_reading && !self.changes.contains_key(&file.key) {
+            return;
+        }
+        let earliest = if file.event.is_some() { earliest_event } else { self.listed.at };
+        let evidence = match (evidence, file.event) {
+            (Some(Evidence::Swapped), _) | (_, None) => evidence,
+            (_, Some(event)) => Some(Evidence::Event(event)),
+        };
+        let is_gone = file.entry == Entry::Absent;
+        match self.changes.entry(file.key.clone()) {
+            hash_map::Entry::Vacant(slot) => {
+                let is_user = name_of(&file.key).1;
+                let replaces_ban = is_user && (was_a_ban || self.missing_bans.is_kept(&file.key));
+                let change = Change::new(file, evidence.unwrap_or(Evidence::Listed), earliest, now);
+                slot.insert(Change { replaces_ban, ..change });
+            }
+            hash_map::Entry::Occupied(mut slot) => {
+                let has_moved = slot.get().file.entry != file.entry;
+                if needs_no_reading && has_moved && slot.get().bans.is_none() {
+                    // It is back as it was, or came and went unread.
+                    if !is_gone {
+                        self.missing_bans.forget(&file.key);
+                    }
+                    slot.remove();
+                    return;
+                }
+                // A file that moves while the first version is being read is not at rest.
+                let evidence = evidence.filter(|evidence| *evidence != Evidence::AtRest);
+                slot.get_mut().update(file, evidence, now);
+                if !has_moved {
+                    return;
+                }
+            }
+        }
+        if is_gone {
+            self.last_removal = now;
+        }
+    }
+}

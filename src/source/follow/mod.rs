@@ -1,0 +1,53 @@
+//! Follows the files of a storage, and hands each one over when it is finished. It knows no YAML.
+//!
+//! An empty, half-written or briefly missing file of a disabled user would grant access. So a
+//! [`Storage`] only reports facts, and one pure `Machine` decides what they mean.
+
+mod change;
+mod folders;
+pub(crate) mod key;
+mod machine;
+mod missing_bans;
+#[cfg(test)]
+mod simulation;
+pub(crate) mod storage;
+
+use std::path::PathBuf;
+
+use change::Waits;
+pub(crate) use key::Key;
+use machine::Machine;
+pub(crate) use machine::{Decision, Document, Report, Standing, Update};
+pub(crate) use storage::{Content, Storage};
+
+use super::Trigger;
+
+/// Carries facts from a storage to the machine, and its requests back.
+pub(crate) struct Follower<S: Storage> {
+    pub(crate) storage: S,
+    machine: Machine<S::Place>,
+}
+
+impl<S: Storage> Follower<S> {
+    /// `root` names the storage in messages.
+    pub(crate) fn new(root: PathBuf, storage: S) -> Self {
+        Self { machine: Machine::new(root, Waits::STANDARD, storage.now()), storage }
+    }
+
+    pub(crate) fn turn<T: Document>(
+        &mut self,
+        trigger: Trigger,
+        parse: impl FnMut(&Key, Content<'_>) -> T,
+    ) -> Decision<T> {
+        // A listing takes time. A wait must be over before it began, and starts once it has ended.
+        let began = self.storage.now();
+        let pending = self.machine.pending().filter(|_| trigger == Trigger::Notified);
+        let observation = self.storage.observe(pending);
+        self.machine.observe(observation, trigger == Trigger::Forced, self.storage.now());
+
+        let requests = self.machine.requests(began);
+        let inspections = self.storage.inspect(&requests, parse);
+        let keys: Vec<_> = requests.into_iter().map(|request| request.key.clone()).collect();
+        self.machine.decide(keys.into_iter().zip(inspections), began)
+    }
+}
