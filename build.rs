@@ -1,11 +1,18 @@
 //! Compiles the gRPC schema with protox, so that building needs no `protoc`.
 
-use std::{env, error::Error, fs, path::PathBuf};
-
-use prost::Message;
-
-fn main() -> Result<(), Box<dyn Error>> {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=proto");
+    #[cfg(feature = "cli")]
+    compile_schema()?;
+    Ok(())
+}
+
+#[cfg(feature = "cli")]
+fn compile_schema() -> Result<(), Box<dyn std::error::Error>> {
+    use std::{env, fs, path::PathBuf};
+
+    use prost::Message;
+
     let descriptors = protox::compile(["artifactpdp/v1/policy.proto"], ["proto"])?;
     let out_dir = PathBuf::from(env::var("OUT_DIR")?);
     fs::write(out_dir.join("descriptors.bin"), descriptors.encode_to_vec())?;

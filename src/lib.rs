@@ -1,8 +1,8 @@
 //! A policy decision point for artifact registries that reads Artipie's policy YAML.
 //!
 //! Data flows one way: a [`source`] reads users and roles, [`policy`] compiles them into a
-//! snapshot, [`reload`] publishes each new snapshot, and the server answers from it. [`cli`] joins
-//! them into the program.
+//! snapshot, [`reload`] publishes each new snapshot, and the server answers from it. `cli`, under the
+//! feature of that name, joins them into the program.
 //!
 //! A Rust registry can decide in process, with no gRPC:
 //!
@@ -19,18 +19,34 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "the program uses more of the core than its API does"
+    )
+)]
+
+#[cfg(feature = "cli")]
 pub mod cli;
+mod format;
 pub mod policy;
 pub mod reload;
+#[cfg(feature = "cli")]
 mod server;
+#[cfg(feature = "cli")]
+mod service;
 pub mod source;
+#[cfg(feature = "cli")]
+mod telemetry;
 mod text;
 
 /// Compiles and runs the manual's examples.
-#[cfg(doctest)]
+#[cfg(all(doctest, feature = "cli"))]
 #[doc = include_str!("../docs/embedding.md")]
 struct EmbeddingManual;
 
 #[cfg(fuzzing)]
 #[doc(hidden)]
-pub use source::fuzzing;
+pub use format::fuzzing;

@@ -1,20 +1,15 @@
-//! Asks a policy on disk or a running server, with the same messages either way.
+//! Asks a policy on disk or a running server, with the same answers either way.
 
 use std::path::PathBuf;
 
-use tonic::{Code, Status};
-
 use super::{
     output::{Failure, Format},
-    remote::{ConnectionArgs, Remote, SERVER_HELP},
+    remote::{ConnectionArgs, PageError, Remote, SERVER_HELP},
     sources::{Location, Sources},
 };
 use crate::{
-    policy::Snapshot,
-    server::{
-        answers,
-        proto::{self, policy_service_client::PolicyServiceClient},
-    },
+    policy::{Decision, Explanation, Permissions, Request, Snapshot, Subjects},
+    service::{Error, Page, PageRequest, answers},
 };
 
 /// How often a listing starts again because the policy changed between its pages.
@@ -55,77 +50,77 @@ impl BackendArgs {
     }
 }
 
+/// A decision with its evidence.
+pub(super) struct Verdict {
+    pub(super) decision: Decision,
+    pub(super) explanation: Explanation,
+    pub(super) revision: String,
+}
+
 impl Backend {
-    pub(super) fn authorize(
-        &self,
-        request: proto::AuthorizeRequest,
-    ) -> Result<proto::AuthorizeResponse, Status> {
-        match self {
-            Self::Local(snapshot) => answers::authorize(snapshot, &request),
-            Self::Remote(remote) => remote.call(request, async |channel, call| {
-                PolicyServiceClient::new(channel).authorize(call).await
-            }),
-        }
+    pub(super) fn authorize(&self, request: Request<'_>) -> Result<Verdict, Failure> {
+        let (decision, explanation, revision) = match self {
+            Self::Remote(remote) => remote.authorize(request)?,
+            Self::Local(snapshot) => {
+                let answer = answers::authorize(snapshot, Request { explain: true, ..request });
+                let answer = answer.map_err(Failure::new)?;
+                (
+                    answer.decision,
+                    *answer.explanation.unwrap_or_default(),
+                    snapshot.revision().into(),
+                )
+            }
+        };
+        Ok(Verdict { decision, explanation, revision })
     }
 
-    /// Every page, as one reply.
     pub(super) fn list_permissions(
         &self,
-        query: &proto::ListPermissionsRequest,
-    ) -> Result<proto::ListPermissionsResponse, Status> {
-        every_page(|whole: &mut proto::ListPermissionsResponse, page_token| {
-            let request =
-                proto::ListPermissionsRequest { page_token, page_size: PAGE_SIZE, ..query.clone() };
-            let mut page = match self {
-                Self::Local(snapshot) => answers::list_permissions(snapshot, &request),
-                Self::Remote(remote) => remote.call(request, async |channel, call| {
-                    PolicyServiceClient::new(channel).list_permissions(call).await
-                }),
-            }?;
-            whole.permissions.append(&mut page.permissions);
-            *whole = proto::ListPermissionsResponse {
-                permissions: std::mem::take(&mut whole.permissions),
-                ..page
-            };
-            Ok(whole.next_page_token.clone())
-        })
+        request: Request<'_>,
+    ) -> Result<Page<Permissions>, Failure> {
+        every_page(
+            |page| match self {
+                Self::Local(snapshot) => Ok(answers::list_permissions(snapshot, request, page)?),
+                Self::Remote(remote) => remote.list_permissions(request, page),
+            },
+            |whole, next| whole.permissions.extend(next.permissions),
+        )
     }
 
-    /// Every page, as one reply.
-    pub(super) fn list_subjects(
-        &self,
-        query: &proto::ListSubjectsRequest,
-    ) -> Result<proto::ListSubjectsResponse, Status> {
-        every_page(|whole: &mut proto::ListSubjectsResponse, page_token| {
-            let request =
-                proto::ListSubjectsRequest { page_token, page_size: PAGE_SIZE, ..query.clone() };
-            let page = match self {
-                Self::Local(snapshot) => answers::list_subjects(snapshot, &request),
-                Self::Remote(remote) => remote.call(request, async |channel, call| {
-                    PolicyServiceClient::new(channel).list_subjects(call).await
-                }),
-            }?;
-            whole.users.extend(page.users);
-            whole.auth_types.extend(page.auth_types);
-            whole.revision = page.revision;
-            Ok(page.next_page_token)
-        })
+    pub(super) fn list_subjects(&self, request: Request<'_>) -> Result<Page<Subjects>, Failure> {
+        every_page(
+            |page| match self {
+                Self::Local(snapshot) => Ok(answers::list_subjects(snapshot, request, page)?),
+                Self::Remote(remote) => remote.list_subjects(request, page),
+            },
+            |whole, next| {
+                whole.users.extend(next.users);
+                whole.auth_types.extend(next.auth_types);
+            },
+        )
     }
 }
 
-/// `add_page` adds the page of a token to the whole, and returns the next token.
-fn every_page<T: Default>(
-    add_page: impl Fn(&mut T, String) -> Result<String, Status>,
-) -> Result<T, Status> {
-    let (mut whole, mut token, mut restarts) = (T::default(), String::new(), 0);
-    loop {
-        match add_page(&mut whole, token) {
-            Ok(next) if next.is_empty() => return Ok(whole),
-            Ok(next) => token = next,
-            Err(status) if status.code() == Code::Aborted && restarts < MAX_RESTARTS => {
-                (whole, token, restarts) = (T::default(), String::new(), restarts + 1);
-            }
-            Err(status) => return Err(status),
+/// A whole listing, as one page.
+fn every_page<T>(
+    fetch: impl Fn(PageRequest<'_>) -> Result<Page<T>, PageError>,
+    append: impl Fn(&mut T, T),
+) -> Result<Page<T>, Failure> {
+    let attempt = || {
+        let mut whole = fetch(PageRequest { size: PAGE_SIZE, token: "" })?;
+        while !whole.next_token.is_empty() {
+            let next = fetch(PageRequest { size: PAGE_SIZE, token: &whole.next_token })?;
+            append(&mut whole.content, next.content);
+            whole.next_token = next.next_token;
+        }
+        Ok(whole)
+    };
+    for _ in 0..=MAX_RESTARTS {
+        match attempt() {
+            Ok(whole) => return Ok(whole),
+            Err(PageError::Other(failure)) => return Err(failure),
+            Err(PageError::PolicyChanged) => {}
         }
     }
+    Err(Failure::new(Error::PolicyChanged))
 }

@@ -1,7 +1,7 @@
 //! `bundle`: a policy as one standard YAML file.
 
 use super::{Answer, Failure, Outcome, Sources, output, sources::PathOrConfig};
-use crate::source::{read::read_bundle, write};
+use crate::format::{read::read_bundle, write};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -16,7 +16,7 @@ pub(super) fn run(args: &Args, sources: &Sources) -> Outcome {
             let policy = write::without_passwords(loaded.policy);
             let bundle = write::bundle(&policy);
             // A custom source can have names that a file would read otherwise, such as `\*`.
-            if !read_bundle("", bundle.as_bytes()).is_ok_and(|again| again.policy == policy) {
+            if read_bundle("", bundle.as_bytes()).policy != Some(policy) {
                 return Err(Failure::new("the policy has a name that a bundle cannot hold"));
             }
             output::print(&bundle).map(|()| Answer::Yes)

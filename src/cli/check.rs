@@ -4,14 +4,11 @@ use serde_json::{Value, json};
 
 use super::{
     Outcome, Sources,
-    backend::BackendArgs,
+    backend::{BackendArgs, Verdict},
     output::{self, names, permission_json},
     question::{QuestionArgs, SubjectArgs},
 };
-use crate::server::{
-    answers::reason_name,
-    proto::{self, Reason},
-};
+use crate::{policy::Decision, telemetry::reason_name};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -24,34 +21,27 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, sources: &Sources) -> Outcome {
-    let (resource, action) = args.question.into_parts();
-    let request = proto::AuthorizeRequest {
-        subject: Some(args.subject.into()),
-        resource: Some(resource),
-        action,
-        explain: true,
-    };
-    let reply = args.backend.open(sources)?.authorize(request)?;
+    let reply =
+        args.backend.open(sources)?.authorize(args.subject.asking(args.question.request()))?;
     output::print_as(
         args.backend.format,
         || explanation_lines(&reply).join("\n") + "\n",
         || decision_json(&reply),
     )?;
-    Ok(reply.allowed.into())
+    Ok(reply.decision.is_allowed().into())
 }
 
 /// The verdict, and then its evidence, indented.
-pub(super) fn explanation_lines(reply: &proto::AuthorizeResponse) -> Vec<String> {
-    let verdict = match reply.reason() {
-        _ if reply.allowed => "allow",
-        Reason::UserDisabled => "deny: the user is disabled",
-        Reason::UserFileInvalid => "deny: the user's file has an error",
-        _ => "deny: no grant matches",
+pub(super) fn explanation_lines(reply: &Verdict) -> Vec<String> {
+    let verdict = match reply.decision {
+        Decision::Granted => "allow",
+        Decision::UserDisabled => "deny: the user is disabled",
+        Decision::UserInvalid => "deny: the user's file has an error",
+        Decision::NoMatchingGrant => "deny: no grant matches",
     };
     let mut lines = vec![verdict.to_owned()];
-    let Some(explanation) = &reply.explanation else { return lines };
+    let explanation = &reply.explanation;
     for grant in &explanation.grants {
-        let resource = grant.resource.clone().unwrap_or_default();
         let what = if grant
             .sources
             .iter()
@@ -62,13 +52,13 @@ pub(super) fn explanation_lines(reply: &proto::AuthorizeResponse) -> Vec<String>
             format!(
                 "{} on {}",
                 names(&grant.actions),
-                output::resource(&resource.r#type, &resource.repository, &resource.image)
+                output::resource(&grant.permission_type, &grant.repository, &grant.image)
             )
         };
         lines.push(format!("  {} grants {what}", names(&grant.sources)));
     }
     lines.dedup();
-    if reply.reason() == Reason::NoMatchingGrant {
+    if reply.decision == Decision::NoMatchingGrant {
         if !explanation.user_has_file {
             lines.push("  the user has no file".to_owned());
         }
@@ -84,11 +74,11 @@ pub(super) fn explanation_lines(reply: &proto::AuthorizeResponse) -> Vec<String>
     lines
 }
 
-pub(super) fn decision_json(reply: &proto::AuthorizeResponse) -> Value {
-    let explanation = reply.explanation.clone().unwrap_or_default();
+pub(super) fn decision_json(reply: &Verdict) -> Value {
+    let explanation = &reply.explanation;
     json!({
-        "allowed": reply.allowed,
-        "reason": reason_name(reply.reason()),
+        "allowed": reply.decision.is_allowed(),
+        "reason": reason_name(reply.decision),
         "revision": reply.revision,
         "explanation": {
             "grants": explanation.grants.iter().map(permission_json).collect::<Vec<_>>(),

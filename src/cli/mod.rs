@@ -10,6 +10,7 @@ mod output;
 mod permissions;
 mod question;
 mod remote;
+mod schema;
 mod serve;
 mod sources;
 mod status;
@@ -24,10 +25,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use output::{Answer, Failure, Outcome};
 use sources::Sources;
 
-use crate::source::{
-    Settings, Source, SourceError,
-    schema::{FileKind, schema},
-};
+use crate::source::{Settings, Source, SourceError};
 
 /// A policy decision point for artifact registries, which reads Artipie's policy YAML.
 #[derive(Parser)]
@@ -67,10 +65,7 @@ enum Command {
     /// Print a policy as one standard YAML file, without passwords
     Bundle(bundle::Args),
     /// Print a JSON Schema for editors
-    Schema {
-        /// The kind of file
-        kind: FileKind,
-    },
+    Schema(schema::Args),
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -118,7 +113,7 @@ impl Program {
             Command::Test(args) => test::run(&args, &sources),
             Command::Diff(args) => diff::run(&args),
             Command::Bundle(args) => bundle::run(&args, &sources),
-            Command::Schema { kind } => output::print_json(&schema(kind)).map(|()| Answer::Yes),
+            Command::Schema(args) => schema::run(&args),
             Command::Completions { shell } => completions(shell),
         };
         output::exit_code(outcome)

@@ -10,7 +10,7 @@ use std::{
 use serde_json::{Value, json};
 
 use crate::{
-    server::proto,
+    policy::Permission,
     source::{Diagnostic, SourceError},
     text::{harden_json, printable},
 };
@@ -49,18 +49,6 @@ impl Failure {
 impl From<SourceError> for Failure {
     fn from(error: SourceError) -> Self {
         Self(error.diagnostics)
-    }
-}
-
-impl From<tonic::Status> for Failure {
-    fn from(status: tonic::Status) -> Self {
-        match status.code() {
-            tonic::Code::InvalidArgument => Self::new(status.message()),
-            code => Self::new(format!(
-                "the call failed ({code:?}): {}",
-                with_cause(status.message(), &status)
-            )),
-        }
     }
 }
 
@@ -154,10 +142,9 @@ pub(super) fn diagnostic_json(found: &Diagnostic) -> Value {
     })
 }
 
-pub(super) fn permission_json(permission: &proto::Permission) -> Value {
-    let resource = permission.resource.clone().unwrap_or_default();
+pub(super) fn permission_json(permission: &Permission) -> Value {
     json!({
-        "resource": { "type": resource.r#type, "repository": resource.repository, "image": resource.image },
+        "resource": { "type": permission.permission_type, "repository": permission.repository, "image": permission.image },
         "actions": permission.actions,
         "sources": permission.sources,
     })

@@ -8,7 +8,10 @@ use super::{
     output::{self, name, names, permission_json, table},
     question::{ResourceArgs, SubjectArgs},
 };
-use crate::server::proto;
+use crate::{
+    policy::{Permission, Permissions},
+    service::Page,
+};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -21,39 +24,35 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, sources: &Sources) -> Outcome {
-    let query = proto::ListPermissionsRequest {
-        subject: Some(args.subject.into()),
-        filter: Some(args.filter.into_filter()),
-        ..Default::default()
-    };
-    let listing = args.backend.open(sources)?.list_permissions(&query)?;
+    let request = args.subject.asking(args.filter.filter());
+    let Page { content: listing, revision, .. } =
+        args.backend.open(sources)?.list_permissions(request)?;
     let json = || {
         json!({
             "permissions": listing.permissions.iter().map(permission_json).collect::<Vec<_>>(),
             "all_permission": listing.all_permission,
             "roles": listing.roles,
             "disabled": listing.disabled,
-            "revision": listing.revision,
+            "revision": revision,
         })
     };
     output::print_as(args.backend.format, || text(&listing), json)?;
     Ok(Answer::Yes)
 }
 
-fn text(listing: &proto::ListPermissionsResponse) -> String {
+fn text(listing: &Permissions) -> String {
     if listing.disabled {
         return "no permissions: the user is disabled, or its file has an error\n".to_owned();
     }
     if listing.permissions.is_empty() {
         return "no permissions\n".to_owned();
     }
-    let row = |permission: &proto::Permission| {
-        let resource = permission.resource.clone().unwrap_or_default();
+    let row = |permission: &Permission| {
         let key = |text: &str| if text.is_empty() { String::new() } else { name(text) };
         [
-            key(&resource.r#type),
-            key(&resource.repository),
-            key(&resource.image),
+            key(&permission.permission_type),
+            key(&permission.repository),
+            key(&permission.image),
             names(&permission.actions),
             names(&permission.sources),
         ]

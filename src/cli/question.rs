@@ -2,7 +2,7 @@
 
 use clap::builder::PossibleValuesParser;
 
-use crate::{policy::PermissionType, server::proto};
+use crate::policy::{PermissionType, Request};
 
 #[derive(clap::Args)]
 pub(super) struct SubjectArgs {
@@ -14,10 +14,15 @@ pub(super) struct SubjectArgs {
     auth_type: Option<String>,
 }
 
-impl From<SubjectArgs> for proto::Subject {
-    fn from(args: SubjectArgs) -> Self {
-        Self { user: args.user.unwrap_or_default(), auth_type: args.auth_type.unwrap_or_default() }
+impl SubjectArgs {
+    /// `request`, as this subject asks it.
+    pub(super) fn asking<'a>(&'a self, request: Request<'a>) -> Request<'a> {
+        Request { user: or_empty(&self.user), auth_type: or_empty(&self.auth_type), ..request }
     }
+}
+
+fn or_empty(flag: &Option<String>) -> &str {
+    flag.as_deref().unwrap_or_default()
 }
 
 #[derive(clap::Args)]
@@ -35,11 +40,12 @@ pub(super) struct ResourceArgs {
 
 impl ResourceArgs {
     /// What is left out keeps everything.
-    pub(super) fn into_filter(self) -> proto::Resource {
-        proto::Resource {
-            r#type: self.permission_type.unwrap_or_default(),
-            repository: self.repository.unwrap_or_default(),
-            image: self.image.unwrap_or_default(),
+    pub(super) fn filter(&self) -> Request<'_> {
+        Request {
+            permission_type: or_empty(&self.permission_type),
+            repository: or_empty(&self.repository),
+            image: or_empty(&self.image),
+            ..Request::default()
         }
     }
 }
@@ -54,11 +60,9 @@ pub(super) struct QuestionArgs {
 }
 
 impl QuestionArgs {
-    pub(super) fn into_parts(self) -> (proto::Resource, String) {
-        let Self { mut resource, action } = self;
-        resource
-            .permission_type
-            .get_or_insert_with(|| PermissionType::AdapterBasic.name().to_owned());
-        (resource.into_filter(), action)
+    pub(super) fn request(&self) -> Request<'_> {
+        let permission_type = self.resource.permission_type.as_deref();
+        let permission_type = permission_type.unwrap_or(PermissionType::AdapterBasic.name());
+        Request { permission_type, action: &self.action, ..self.resource.filter() }
     }
 }

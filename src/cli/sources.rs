@@ -7,9 +7,10 @@ use std::{
 
 use super::output::{self, Failure};
 use crate::{
+    format::config::PolicyConfig,
     policy::Policy,
     reload::load_once,
-    source::{Diagnostic, FileSource, Loaded, PolicyConfig, Settings, Source, SourceError},
+    source::{Diagnostic, FileSource, Loaded, Settings, Source, SourceError, config},
 };
 
 type Build = Box<dyn Fn(&Settings) -> Result<Box<dyn Source>, SourceError> + Send + Sync>;
@@ -52,19 +53,22 @@ impl Sources {
         location: Location<'_>,
         uses_events: bool,
     ) -> Result<(Box<dyn Source>, Vec<Diagnostic>), SourceError> {
-        let (config, diagnostics) = match location.config {
-            Some(file) => {
-                PolicyConfig::read(file, &self.0.keys().map(String::as_str).collect::<Vec<_>>())?
-            }
-            None => (
-                PolicyConfig::Files(location.policy.map(Path::to_owned).unwrap_or_default()),
-                Vec::new(),
-            ),
+        let files = |path: PathBuf| -> Box<dyn Source> {
+            Box::new(if uses_events { FileSource::new(path) } else { FileSource::polling(path) })
         };
-        let source: Box<dyn Source> = match config {
-            PolicyConfig::Files(path) if uses_events => Box::new(FileSource::new(path)),
-            PolicyConfig::Files(path) => Box::new(FileSource::polling(path)),
-            PolicyConfig::Custom { type_name, settings } => self.0[type_name.as_str()](&settings)?,
+        let Some(file) = location.config else {
+            return Ok((
+                files(location.policy.map(Path::to_owned).unwrap_or_default()),
+                Vec::new(),
+            ));
+        };
+        let (config, diagnostics) =
+            config::read(file, &self.0.keys().map(String::as_str).collect::<Vec<_>>())?;
+        let source = match config {
+            PolicyConfig::Files(path) => files(config::beside(file, Path::new(&path))),
+            PolicyConfig::Custom { type_name, settings } => {
+                self.0[type_name.as_str()](&Settings::new(settings, file))?
+            }
         };
         Ok((source, diagnostics))
     }

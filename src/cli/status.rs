@@ -10,8 +10,8 @@ use super::{
     remote::ServerArgs,
 };
 use crate::{
-    server::proto::{self, policy_service_client::PolicyServiceClient},
-    source::{Diagnostic, Position, Severity},
+    format::{Diagnostic, Position, Severity},
+    server::grpc::proto::{self, policy_service_client::PolicyServiceClient},
     text::count,
 };
 

@@ -9,16 +9,13 @@ use serde_json::{Value, json};
 
 use super::{
     Outcome, Sources,
-    backend::BackendArgs,
+    backend::{BackendArgs, Verdict},
     check::{decision_json, explanation_lines},
     output::{self, name},
 };
 use crate::{
-    server::proto,
-    source::{
-        SourceError,
-        test_file::{self, Case},
-    },
+    format::test_file::{self, Case},
+    source::{SourceError, fs::read_small_file},
     text::printable,
 };
 
@@ -31,10 +28,10 @@ pub(super) struct Args {
     backend: BackendArgs,
 }
 
-struct Miss<'a> {
+struct FailedCase<'a> {
     file: &'a Path,
     case: Case,
-    reply: proto::AuthorizeResponse,
+    reply: Verdict,
 }
 
 pub(super) fn run(args: &Args, sources: &Sources) -> Outcome {
@@ -43,31 +40,31 @@ pub(super) fn run(args: &Args, sources: &Sources) -> Outcome {
         Ok(files) => files,
         Err(error) => return output::refusal(error),
     };
-    let (mut passed, mut misses) = (0, Vec::new());
+    let (mut passed, mut failed) = (0, Vec::new());
     for (file, cases) in args.tests.iter().zip(files) {
         for case in cases {
-            let reply = backend.authorize(request(&case))?;
-            if reply.allowed == case.expects_allow {
+            let reply = backend.authorize(case.request())?;
+            if reply.decision.is_allowed() == case.expects_allow {
                 passed += 1;
             } else {
-                misses.push(Miss { file, case, reply });
+                failed.push(FailedCase { file, case, reply });
             }
         }
     }
     let text = || {
-        misses.iter().map(Miss::text).collect::<String>()
-            + &format!("{passed} passed, {} failed\n", misses.len())
+        failed.iter().map(FailedCase::text).collect::<String>()
+            + &format!("{passed} passed, {} failed\n", failed.len())
     };
-    let json = || json!({ "passed": passed, "failed": misses.len(), "failures": misses.iter().map(Miss::json).collect::<Vec<_>>() });
+    let json = || json!({ "passed": passed, "failed": failed.len(), "failures": failed.iter().map(FailedCase::json).collect::<Vec<_>>() });
     output::print_as(args.backend.format, text, json)?;
-    Ok(misses.is_empty().into())
+    Ok(failed.is_empty().into())
 }
 
 /// The cases of each file, or the mistakes of all.
 fn read_all(paths: &[PathBuf]) -> Result<Vec<Vec<Case>>, SourceError> {
     let (mut files, mut faults) = (Vec::new(), SourceError::invalid(Vec::new()));
     for path in paths {
-        match test_file::read(path) {
+        match read(path) {
             Ok(cases) => files.push(cases),
             Err(error) => {
                 faults.is_unreachable |= error.is_unreachable;
@@ -78,23 +75,12 @@ fn read_all(paths: &[PathBuf]) -> Result<Vec<Vec<Case>>, SourceError> {
     if faults.diagnostics.is_empty() { Ok(files) } else { Err(faults) }
 }
 
-fn request(case: &Case) -> proto::AuthorizeRequest {
-    proto::AuthorizeRequest {
-        subject: Some(proto::Subject {
-            user: case.user.to_string(),
-            auth_type: case.auth_type.to_string(),
-        }),
-        resource: Some(proto::Resource {
-            r#type: case.permission_type.to_string(),
-            repository: case.repository.to_string(),
-            image: case.image.to_string(),
-        }),
-        action: case.action.to_string(),
-        explain: true,
-    }
+fn read(path: &Path) -> Result<Vec<Case>, SourceError> {
+    test_file::parse(&path.display().to_string(), &read_small_file(path)?)
+        .map_err(SourceError::invalid)
 }
 
-impl Miss<'_> {
+impl FailedCase<'_> {
     fn expected(&self) -> &'static str {
         if self.case.expects_allow { "allow" } else { "deny" }
     }

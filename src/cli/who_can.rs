@@ -8,7 +8,10 @@ use super::{
     output::{self, name, table},
     question::QuestionArgs,
 };
-use crate::{policy::ANONYMOUS, server::proto};
+use crate::{
+    policy::{ANONYMOUS, Subjects},
+    service::Page,
+};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -19,16 +22,14 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, sources: &Sources) -> Outcome {
-    let (resource, action) = args.question.into_parts();
-    let query =
-        proto::ListSubjectsRequest { resource: Some(resource), action, ..Default::default() };
-    let subjects = args.backend.open(sources)?.list_subjects(&query)?;
-    let json = || json!({ "users": subjects.users, "auth_types": subjects.auth_types, "revision": subjects.revision });
+    let Page { content: subjects, revision, .. } =
+        args.backend.open(sources)?.list_subjects(args.question.request())?;
+    let json = || json!({ "users": subjects.users, "auth_types": subjects.auth_types, "revision": revision });
     output::print_as(args.backend.format, || text(&subjects), json)?;
     Ok(Answer::Yes)
 }
 
-fn text(subjects: &proto::ListSubjectsResponse) -> String {
+fn text(subjects: &Subjects) -> String {
     let row = |kind: &str, who: String| [kind.to_owned(), who];
     let (anonymous, named): (Vec<_>, Vec<_>) =
         subjects.users.iter().partition(|user| *user == ANONYMOUS);

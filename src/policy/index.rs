@@ -20,7 +20,7 @@ use super::{
 
 const USER_SHARDS: usize = 256;
 
-/// Numbers that may fall out of use before an index is rebuilt, on top of the ones it began with.
+/// An index is rebuilt once it has twice the numbers that it began with, and this many more.
 const SPARE_NUMBERS: usize = 1024;
 
 type RoleId = u32;
@@ -53,8 +53,8 @@ struct UserEntry {
 
 #[derive(Clone, Debug, Default)]
 struct RoleEntry {
-    /// One bit for each target's number modulo 128, which rules most roles out without a search.
-    sieve: u128,
+    /// A Bloom filter: one bit for each target's number modulo 128, which rules most roles out without a search.
+    bloom: u128,
     everywhere: Everywhere,
     grants: Arc<[Grant]>,
 }
@@ -107,7 +107,7 @@ impl Index {
         for role in listed.iter().chain(self.default_roles.get(subject.auth_type)) {
             let role = &self.roles[*role as usize];
             granted |= role.everywhere[search.kind];
-            if role.sieve & search.sieve != 0 {
+            if role.bloom & search.bloom != 0 {
                 granted |= search.among(&role.grants);
             }
         }
@@ -137,7 +137,7 @@ impl Index {
             add(repository, WILDCARD);
             add(WILDCARD, image);
         }
-        Search { kind: kind as usize, sieve: sieve_of(targets.iter().copied()), targets }
+        Search { kind: kind as usize, bloom: bloom_of(targets.iter().copied()), targets }
     }
 
     fn numbers(&self) -> usize {
@@ -158,7 +158,7 @@ impl Index {
         let grants = role.and_then(Role::grants_in_effect);
         let (everywhere, grants) = grants.map(|grants| self.compile(grants)).unwrap_or_default();
         Arc::make_mut(&mut self.roles)[id as usize] = RoleEntry {
-            sieve: sieve_of(grants.iter().map(|grant| grant.target)),
+            bloom: bloom_of(grants.iter().map(|grant| grant.target)),
             everywhere,
             grants: grants.as_slice().into(),
         };
@@ -211,7 +211,7 @@ struct Search {
     kind: usize,
     /// The targets that include the resource, short of the whole type.
     targets: SmallVec<[TargetId; 4]>,
-    sieve: u128,
+    bloom: u128,
 }
 
 impl Search {
@@ -229,8 +229,8 @@ fn intern<K: Clone + Eq + Hash>(set: &mut Arc<IndexSet<K, RandomState>>, key: &K
     known.unwrap_or_else(|| Arc::make_mut(set).insert_full(key.clone()).0) as u32
 }
 
-fn sieve_of(targets: impl Iterator<Item = TargetId>) -> u128 {
-    targets.fold(0, |sieve, target| sieve | 1 << (target % u128::BITS))
+fn bloom_of(targets: impl Iterator<Item = TargetId>) -> u128 {
+    targets.fold(0, |bloom, target| bloom | 1 << (target % u128::BITS))
 }
 
 /// Uses middle bits, because the table inside a shard uses the lowest and the highest.

@@ -1,41 +1,86 @@
-//! What a subject may do and why, and who may do a thing. Off the path of plain decisions.
+//! What a subject may do and why. Off the path of plain decisions.
 
 use std::{collections::BTreeMap, iter};
 
 use smol_str::format_smolstr;
 
 use super::{
-    Actions, Grants, Name, Policy, Question, Role, Snapshot, State, Subject, Target,
-    documents::default_role_of,
+    Actions, Explanation, Grants, Name, Permission, Permissions, Policy, Question, Role, State,
+    Subject, Target, documents::default_role_of,
 };
+use crate::text::without_assigned_password;
 
 /// Actions on a target, and the documents that grant them.
 #[derive(Debug)]
-pub(crate) struct Permission {
+pub(crate) struct Entry {
     pub(crate) target: Target,
-    pub(crate) actions: Actions,
-    pub(crate) sources: Vec<Name>,
+    actions: Actions,
+    sources: Vec<Name>,
+}
+
+impl From<&Entry> for Permission {
+    fn from(Entry { target, actions, sources }: &Entry) -> Self {
+        Self {
+            permission_type: target.kind.name().to_owned(),
+            repository: target.repository.to_string(),
+            image: target.image.to_string(),
+            actions: target.kind.action_names(*actions).map(str::to_owned).collect(),
+            sources: strings(sources.iter()),
+        }
+    }
+}
+
+fn strings<'a>(names: impl Iterator<Item = &'a Name>) -> Vec<String> {
+    names.map(Name::to_string).collect()
+}
+
+pub(super) fn explain(
+    policy: &Policy,
+    subject: Subject<'_>,
+    question: Question<'_>,
+) -> Explanation {
+    let documents = Documents::of(policy, subject);
+    let missing = documents.roles_in(None).map(|role| without_assigned_password(role).into_owned());
+    Explanation {
+        grants: documents.matches(question).iter().map(Permission::from).collect(),
+        user_has_file: documents.user_state.is_some(),
+        consulted_roles: strings(documents.roles_in(Some(State::Enabled))),
+        disabled_roles: strings(documents.roles_in(Some(State::Disabled))),
+        missing_roles: missing.collect(),
+        invalid_roles: strings(documents.roles_in(Some(State::Invalid))),
+        all_permission_sources: strings(documents.all_permission_sources()),
+    }
 }
 
 /// Everything that one subject may do.
 #[derive(Debug)]
 pub(crate) struct Listing {
     /// Merged by target, and sorted.
-    pub(crate) permissions: Vec<Permission>,
-    pub(crate) has_all_permission: bool,
+    pub(crate) permissions: Vec<Entry>,
+    has_all_permission: bool,
     /// The enabled roles in effect.
-    pub(crate) roles: Vec<Name>,
-    pub(crate) is_barred: bool,
+    roles: Vec<Name>,
+    is_denied_everything: bool,
 }
 
 impl Listing {
     pub(super) fn of(policy: &Policy, subject: Subject<'_>) -> Self {
-        let standing = Standing::of(policy, subject);
+        let documents = Documents::of(policy, subject);
         Self {
-            permissions: standing.permissions(),
-            has_all_permission: standing.all_permission_sources().next().is_some(),
-            roles: standing.roles_in(Some(State::Enabled)).cloned().collect(),
-            is_barred: standing.is_barred(),
+            permissions: documents.permissions(),
+            has_all_permission: documents.all_permission_sources().next().is_some(),
+            roles: documents.roles_in(Some(State::Enabled)).cloned().collect(),
+            is_denied_everything: documents.is_denied_everything(),
+        }
+    }
+
+    /// All but the entries.
+    pub(crate) fn summary(&self) -> Permissions {
+        Permissions {
+            permissions: Vec::new(),
+            all_permission: self.has_all_permission,
+            roles: strings(self.roles.iter()),
+            disabled: self.is_denied_everything,
         }
     }
 
@@ -50,54 +95,53 @@ impl Listing {
 
 /// The documents that bear on one subject.
 #[derive(Debug, Default)]
-pub(crate) struct Standing<'a> {
+struct Documents<'a> {
     /// `None` when the user has no file.
-    pub(crate) user_state: Option<State>,
-    /// Sorted. The state is `None` when the role has no file. A barred user has no roles.
+    user_state: Option<State>,
+    /// Sorted. The state is `None` when the role has no file. A user who is denied everything has no roles.
     roles: Vec<(Name, Option<State>)>,
     /// The grants in effect, each with the name of its source.
     sources: Vec<(Name, &'a Grants)>,
 }
 
-impl<'a> Standing<'a> {
-    pub(crate) fn of(policy: &'a Policy, subject: Subject<'_>) -> Self {
+impl<'a> Documents<'a> {
+    fn of(policy: &'a Policy, subject: Subject<'_>) -> Self {
         let user = policy.users.get(subject.user);
-        let mut standing = Self { user_state: user.map(|user| user.state), ..Self::default() };
-        if standing.is_barred() {
-            return standing;
+        let mut documents = Self { user_state: user.map(|user| user.state), ..Self::default() };
+        if documents.is_denied_everything() {
+            return documents;
         }
         let mut roles: Vec<Name> = default_role_of(subject.auth_type).into_iter().collect();
         if let Some(user) = user {
             roles.extend(user.roles.iter().cloned());
-            standing.sources.push((format_smolstr!("users/{}", subject.user), &user.grants));
+            documents.sources.push((format_smolstr!("users/{}", subject.user), &user.grants));
         }
         roles.sort_unstable();
         roles.dedup();
         for name in roles {
             let role = policy.roles.get(&name);
             if let Some(grants) = role.and_then(Role::grants_in_effect) {
-                standing.sources.push((format_smolstr!("roles/{name}"), grants));
+                documents.sources.push((format_smolstr!("roles/{name}"), grants));
             }
-            standing.roles.push((name, role.map(|role| role.state)));
+            documents.roles.push((name, role.map(|role| role.state)));
         }
-        standing.sources.sort_unstable_by(|a, b| a.0.cmp(&b.0));
-        standing
+        documents.sources.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+        documents
     }
 
-    /// Whether the user is denied everything.
-    fn is_barred(&self) -> bool {
+    fn is_denied_everything(&self) -> bool {
         self.user_state.is_some_and(|state| state != State::Enabled)
     }
 
-    pub(crate) fn roles_in(&self, state: Option<State>) -> impl Iterator<Item = &Name> {
+    fn roles_in(&self, state: Option<State>) -> impl Iterator<Item = &Name> {
         self.roles.iter().filter(move |role| role.1 == state).map(|role| &role.0)
     }
 
-    pub(crate) fn all_permission_sources(&self) -> impl Iterator<Item = &Name> {
+    fn all_permission_sources(&self) -> impl Iterator<Item = &Name> {
         self.sources.iter().filter(|source| source.1.has_all_permission()).map(|source| &source.0)
     }
 
-    fn permissions(&self) -> Vec<Permission> {
+    fn permissions(&self) -> Vec<Entry> {
         let mut merged: BTreeMap<Target, (Actions, Vec<Name>)> = BTreeMap::new();
         for (source, grants) in &self.sources {
             for (target, granted) in grants.spelt_out() {
@@ -108,16 +152,16 @@ impl<'a> Standing<'a> {
                 }
             }
         }
-        let permission = |(target, (actions, sources))| Permission { target, actions, sources };
+        let permission = |(target, (actions, sources))| Entry { target, actions, sources };
         merged.into_iter().map(permission).collect()
     }
 
     /// The grants that allow `question`, one for each source and target.
-    pub(crate) fn matches(&self, question: Question<'_>) -> Vec<Permission> {
+    fn matches(&self, question: Question<'_>) -> Vec<Entry> {
         let mut matches = Vec::new();
         for (source, grants) in &self.sources {
             for (target, actions) in allowing(grants, question) {
-                matches.push(Permission { target, actions, sources: vec![source.clone()] });
+                matches.push(Entry { target, actions, sources: vec![source.clone()] });
             }
         }
         matches
@@ -125,37 +169,13 @@ impl<'a> Standing<'a> {
 }
 
 /// The entries of `grants` that allow `question`.
-fn allowing(grants: &Grants, question: Question<'_>) -> impl Iterator<Item = (Target, Actions)> {
+pub(super) fn allowing(
+    grants: &Grants,
+    question: Question<'_>,
+) -> impl Iterator<Item = (Target, Actions)> {
     let asked = question.target();
     iter::once(asked.clone()).chain(asked.wider()).filter_map(move |target| {
         let actions = grants.on(&target);
         actions.intersects(question.actions).then_some((target, actions))
     })
-}
-
-/// Who may do something. Both lists are sorted.
-#[derive(Debug)]
-pub(crate) struct AllowedSubjects<'a> {
-    /// Allowed by their own grants or listed roles.
-    pub(crate) users: Vec<&'a str>,
-    /// Allowed by their default role.
-    pub(crate) auth_types: Vec<&'a str>,
-}
-
-impl<'a> AllowedSubjects<'a> {
-    pub(crate) fn of(snapshot: &'a Snapshot, question: Question<'_>) -> Self {
-        let policy = snapshot.policy();
-        let is_allowed =
-            |user: &&str| snapshot.decide(Subject { user, auth_type: "" }, question).is_allowed();
-        let users = policy.users.iter().map(|(name, _)| name.as_str());
-        let mut users: Vec<_> = users.filter(is_allowed).collect();
-        users.sort_unstable();
-
-        let allows = |grants| allowing(grants, question).next().is_some();
-        let defaults =
-            policy.default_roles().filter(|(_, role)| role.grants_in_effect().is_some_and(allows));
-        let mut auth_types: Vec<_> = defaults.map(|(auth_type, _)| auth_type).collect();
-        auth_types.sort_unstable();
-        Self { users, auth_types }
-    }
 }

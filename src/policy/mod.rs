@@ -17,18 +17,22 @@
 //! # Ok::<(), artifact_pdp::policy::InvalidInput>(())
 //! ```
 
+mod answers;
 mod bans;
 mod catalog;
+#[cfg(feature = "cli")]
 pub(crate) mod diff;
 mod documents;
 mod grants;
 mod index;
 pub(crate) mod listing;
+mod listing_cache;
 mod question;
 mod revision;
 mod snapshot;
 mod types;
 
+pub use answers::{Explanation, Permission, Permissions, Subjects};
 pub use documents::{Policy, Role, User};
 pub use grants::Grants;
 pub use question::{InvalidInput, Question, Subject};
@@ -38,7 +42,7 @@ pub use types::PermissionType;
 pub(crate) use bans::Bans;
 pub(crate) use documents::State;
 pub(crate) use grants::Target;
-pub(crate) use question::Filter;
+pub(crate) use question::Request;
 pub(crate) use types::{Actions, Keys};
 
 /// Inline when short and shared when long, so that copying a name never allocates.

@@ -33,6 +33,34 @@ impl InvalidInput {
     }
 }
 
+/// A request as a caller spelt it. A listing leaves some of its fields empty.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Request<'a> {
+    pub(crate) user: &'a str,
+    pub(crate) auth_type: &'a str,
+    pub(crate) permission_type: &'a str,
+    pub(crate) repository: &'a str,
+    pub(crate) image: &'a str,
+    pub(crate) action: &'a str,
+    pub(crate) explain: bool,
+}
+
+impl<'a> Request<'a> {
+    #[inline]
+    pub(crate) fn subject(&self) -> Result<Subject<'a>, InvalidInput> {
+        Subject::new(self.user, self.auth_type)
+    }
+
+    #[inline]
+    pub(crate) fn question(&self) -> Result<Question<'a>, InvalidInput> {
+        Question::new(self.permission_type, self.repository, self.image, self.action)
+    }
+
+    pub(crate) fn filter(&self) -> Result<Filter<'a>, InvalidInput> {
+        Filter::new(self.permission_type, self.repository, self.image)
+    }
+}
+
 /// Who asks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Subject<'a> {
@@ -51,6 +79,11 @@ impl<'a> Subject<'a> {
         check_length("subject.user", user)?;
         check_length("subject.auth_type", auth_type)?;
         Ok(if user.is_empty() { Self::ANONYMOUS } else { Self { user, auth_type } })
+    }
+
+    /// Everything that tells it from another subject.
+    pub(crate) fn parts(self) -> impl Iterator<Item = &'a str> {
+        [self.user, self.auth_type].into_iter()
     }
 }
 
@@ -95,11 +128,7 @@ pub(crate) struct Filter<'a> {
 }
 
 impl<'a> Filter<'a> {
-    pub(crate) fn new(
-        kind: &str,
-        repository: &'a str,
-        image: &'a str,
-    ) -> Result<Self, InvalidInput> {
+    fn new(kind: &str, repository: &'a str, image: &'a str) -> Result<Self, InvalidInput> {
         let kind = (!kind.is_empty()).then(|| parse_type("filter.type", kind)).transpose()?;
         let check = |field, name: &str, is_key: fn(PermissionType) -> bool| match kind {
             Some(kind) if !name.is_empty() => check_key(field, name, kind, is_key(kind)),

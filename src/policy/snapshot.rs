@@ -1,12 +1,14 @@
 //! An immutable policy that answers questions.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use moka::sync::Cache;
-
-use super::{Name, Policy, Question, Subject, index::Index, listing::Listing, revision::Digests};
-
-const LISTING_CACHE_BYTES: u64 = 16 << 20;
+use super::{
+    Explanation, Permission, Permissions, Policy, Question, Subject, Subjects,
+    index::Index,
+    listing::{self, Listing, allowing},
+    listing_cache::ListingCache,
+    revision::Digests,
+};
 
 /// The answer to a question, and why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,8 +39,7 @@ pub struct Snapshot {
     index: Index,
     digests: Digests,
     revision: String,
-    /// By user and authentication type. No entry can outlive the policy that it came from.
-    listings: OnceLock<Cache<(Name, Name), Arc<Listing>>>,
+    listings: ListingCache,
 }
 
 impl Snapshot {
@@ -51,7 +52,7 @@ impl Snapshot {
             revision: digests.revision(),
             digests,
             policy,
-            listings: OnceLock::new(),
+            listings: ListingCache::default(),
         }
     }
 
@@ -60,7 +61,13 @@ impl Snapshot {
         let mut digests = self.digests.clone();
         digests.update(&self.policy, &policy);
         let index = self.index.updated(&self.policy, &policy);
-        Self { index, revision: digests.revision(), digests, policy, listings: OnceLock::new() }
+        Self {
+            index,
+            revision: digests.revision(),
+            digests,
+            policy,
+            listings: ListingCache::default(),
+        }
     }
 
     /// Decides, with no lock, allocation or I/O.
@@ -69,17 +76,44 @@ impl Snapshot {
         self.index.decide(subject, question)
     }
 
+    /// The grants and roles behind a decision. It costs far more than deciding.
+    pub fn explain(&self, subject: Subject<'_>, question: Question<'_>) -> Explanation {
+        listing::explain(&self.policy, subject, question)
+    }
+
     /// Everything that a subject may do.
+    pub fn permissions(&self, subject: Subject<'_>) -> Permissions {
+        let listing = self.listing(subject);
+        let permissions = listing.permissions.iter().map(Permission::from).collect();
+        Permissions { permissions, ..listing.summary() }
+    }
+
     pub(crate) fn listing(&self, subject: Subject<'_>) -> Arc<Listing> {
-        let cache = self.listings.get_or_init(|| {
-            let weigh = |(user, auth_type): &(Name, Name), listing: &Arc<Listing>| {
-                u32::try_from(user.len() + auth_type.len() + listing.approximate_bytes())
-                    .unwrap_or(u32::MAX)
-            };
-            Cache::builder().max_capacity(LISTING_CACHE_BYTES).weigher(weigh).build()
-        });
-        let key = (subject.user.into(), subject.auth_type.into());
-        cache.get_with(key, || Arc::new(Listing::of(&self.policy, subject)))
+        self.listings.get(subject, || Listing::of(&self.policy, subject))
+    }
+
+    /// Everyone who may do something.
+    pub fn subjects(&self, question: Question<'_>) -> Subjects {
+        let (users, auth_types) = self.allowed_names(question);
+        let owned = |names: Vec<&str>| names.into_iter().map(str::to_owned).collect();
+        Subjects { users: owned(users), auth_types: owned(auth_types) }
+    }
+
+    /// The two lists of [`Subjects`], in its order.
+    pub(crate) fn allowed_names(&self, question: Question<'_>) -> (Vec<&str>, Vec<&str>) {
+        let is_allowed = |user: &&str| {
+            self.decide(Subject { user, ..Subject::ANONYMOUS }, question).is_allowed()
+        };
+        let users = self.policy.users.iter().map(|(name, _)| name.as_str());
+        let mut users: Vec<_> = users.filter(is_allowed).collect();
+        users.sort_unstable();
+
+        let allows = |grants| allowing(grants, question).next().is_some();
+        let defaults = self.policy.default_roles();
+        let defaults = defaults.filter(|(_, role)| role.grants_in_effect().is_some_and(allows));
+        let mut auth_types: Vec<_> = defaults.map(|(auth_type, _)| auth_type).collect();
+        auth_types.sort_unstable();
+        (users, auth_types)
     }
 
     /// A hex digest of the users and roles. Equal policies have equal revisions.

@@ -2,6 +2,7 @@
 
 mod options;
 mod reloader;
+#[cfg(feature = "cli")]
 pub(crate) mod secrets;
 
 use std::{
@@ -13,6 +14,7 @@ use std::{
 };
 
 use arc_swap::{ArcSwap, Guard};
+#[cfg(feature = "cli")]
 use tokio::sync::watch;
 
 pub use options::{OnInvalid, Options};
@@ -28,15 +30,33 @@ use crate::{
 /// It needs no async runtime. It logs each reload through `tracing`.
 #[derive(Clone, Debug)]
 pub struct LivePolicy {
-    shared: Arc<Shared>,
-    changes: watch::Receiver<Arc<Status>>,
+    published: Arc<Published>,
     notifier: Arc<CloseOnDrop>,
 }
 
 #[derive(Debug)]
-struct Shared {
+struct Published {
     status: ArcSwap<Status>,
     counts: Counts,
+    #[cfg(feature = "cli")]
+    watchers: watch::Sender<Arc<Status>>,
+}
+
+impl Published {
+    fn new(status: Arc<Status>) -> Self {
+        Self {
+            #[cfg(feature = "cli")]
+            watchers: watch::Sender::new(Arc::clone(&status)),
+            status: ArcSwap::new(status),
+            counts: Counts::default(),
+        }
+    }
+
+    fn publish(&self, status: &Arc<Status>) {
+        self.status.store(Arc::clone(status));
+        #[cfg(feature = "cli")]
+        self.watchers.send_replace(Arc::clone(status));
+    }
 }
 
 /// The snapshot being served, and the state of its source.
@@ -118,15 +138,16 @@ impl LivePolicy {
     }
 
     pub(crate) fn status(&self) -> Guard<Arc<Status>> {
-        self.shared.status.load()
+        self.published.status.load()
     }
 
     /// Sees a status only once requests are answered from it.
+    #[cfg(feature = "cli")]
     pub(crate) fn changes(&self) -> watch::Receiver<Arc<Status>> {
-        self.changes.clone()
+        self.published.watchers.subscribe()
     }
 
     pub(crate) fn counts(&self) -> &Counts {
-        &self.shared.counts
+        &self.published.counts
     }
 }

@@ -8,10 +8,7 @@ use std::{
     time::{Duration, Instant, SystemTime},
 };
 
-use arc_swap::ArcSwap;
-use tokio::sync::watch;
-
-use super::{CloseOnDrop, Count, Counts, LivePolicy, OnInvalid, Options, Shared, Status};
+use super::{CloseOnDrop, Count, LivePolicy, OnInvalid, Options, Published, Status};
 use crate::{
     policy::{Policy, Snapshot},
     source::{Diagnostic, Loaded, Notifier, Severity, Source, SourceError, Trigger},
@@ -55,27 +52,19 @@ pub(super) fn start(
     let status = Arc::new(Status { snapshot, loaded_at: SystemTime::now(), is_stale, diagnostics });
     log(&status, &status, "policy loaded", began);
 
-    let shared =
-        Arc::new(Shared { status: ArcSwap::new(Arc::clone(&status)), counts: Counts::default() });
-    let (watchers, changes) = watch::channel(status);
-    let reloader = Reloader {
-        source,
-        options,
-        notifier: notifier.clone(),
-        shared: Arc::clone(&shared),
-        watchers,
-    };
+    let published = Arc::new(Published::new(status));
+    let reloader =
+        Reloader { source, options, notifier: notifier.clone(), published: Arc::clone(&published) };
     reloader.note_check();
     thread::Builder::new().name("policy-reload".into()).spawn(move || reloader.run())?;
-    Ok(LivePolicy { shared, changes, notifier: Arc::new(CloseOnDrop(notifier)) })
+    Ok(LivePolicy { published, notifier: Arc::new(CloseOnDrop(notifier)) })
 }
 
 struct Reloader {
     source: Box<dyn Source>,
     options: Options,
     notifier: Notifier,
-    shared: Arc<Shared>,
-    watchers: watch::Sender<Arc<Status>>,
+    published: Arc<Published>,
 }
 
 impl Reloader {
@@ -104,7 +93,7 @@ impl Reloader {
         began: Instant,
     ) {
         // Held to the end, so that the old snapshot is freed here and not by a request.
-        let current = self.shared.status.load_full();
+        let current = self.published.status.load_full();
         let (next, count, event) = self.status_after(&current, outcome);
         let is_same = Arc::ptr_eq(&next.snapshot, &current.snapshot)
             && next.is_stale == current.is_stale
@@ -117,8 +106,7 @@ impl Reloader {
         }
         let next = Arc::new(next);
         count.add(1);
-        self.shared.status.store(Arc::clone(&next));
-        self.watchers.send_replace(Arc::clone(&next));
+        self.published.publish(&next);
         log(&current, &next, event, began);
     }
 
@@ -127,7 +115,7 @@ impl Reloader {
         current: &Status,
         outcome: Result<Loaded, SourceError>,
     ) -> (Status, &Count, &'static str) {
-        let (counts, kept) = (&self.shared.counts, &current.snapshot);
+        let (counts, kept) = (&self.published.counts, &current.snapshot);
         let snapshot_of = |policy: Policy| {
             if policy == *kept.policy() { Arc::clone(kept) } else { Arc::new(kept.updated(policy)) }
         };
@@ -165,7 +153,7 @@ impl Reloader {
 
     fn note_check(&self) {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-        self.shared.counts.last_check.set(now.as_secs());
+        self.published.counts.last_check.set(now.as_secs());
     }
 }
 

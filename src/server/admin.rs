@@ -1,39 +1,64 @@
 //! The plaintext port for probes and metrics. It serves nothing of the policy's content.
 
+use std::sync::Arc;
+
 use http::{HeaderValue, Method, Request, Response, StatusCode, header::CONTENT_TYPE};
 use hyper::body::Incoming;
-use tonic::{Status, body::Body, codegen::Service};
+use rustls::ServerConfig;
+use tonic::{Status, body::Body, codegen::Service as _};
 
 use super::{
-    Shared, health, metrics,
-    routes::{Reply, ready},
+    auth::Credentials,
+    health::{self, Health},
+    net::{Front, Reply, ready},
 };
+use crate::{service::Service, telemetry::Caller};
 
 const METRICS_FORMAT: &str = "text/plain; version=0.0.4; charset=utf-8";
 
-pub(super) fn call(server: &Shared, call: Request<Incoming>) -> Reply {
-    let is_grpc = call
-        .headers()
-        .get(CONTENT_TYPE)
-        .is_some_and(|kind| kind.as_bytes().starts_with(b"application/grpc"));
-    let is_read = matches!(*call.method(), Method::GET | Method::HEAD);
-    ready(match call.uri().path() {
-        path if path.starts_with(health::PATH_PREFIX) => return server.health.service().call(call),
-        _ if is_grpc => {
-            Status::unimplemented("the admin port serves only grpc.health.v1").into_http()
-        }
-        "/healthz" | "/readyz" | "/metrics" if !is_read => {
-            text(StatusCode::METHOD_NOT_ALLOWED, "use GET")
-        }
-        "/healthz" => text(StatusCode::OK, "ok"),
-        "/readyz" if server.health.is_ready() => text(StatusCode::OK, "ok"),
-        "/readyz" => text(StatusCode::SERVICE_UNAVAILABLE, "shutting down"),
-        "/metrics" => match metrics::render(server) {
-            Ok(metrics) => response(StatusCode::OK, METRICS_FORMAT, metrics),
-            Err(error) => text(StatusCode::INTERNAL_SERVER_ERROR, &error.to_string()),
-        },
-        _ => text(StatusCode::NOT_FOUND, "try /healthz, /readyz or /metrics"),
-    })
+pub(super) struct AdminFront {
+    pub(super) service: Arc<Service>,
+    pub(super) credentials: Arc<Credentials>,
+    pub(super) health: Arc<Health>,
+}
+
+impl AdminFront {
+    fn metrics(&self) -> prometheus::Result<String> {
+        self.service.telemetry.render_metrics(&self.service.policy, &self.credentials.reloads())
+    }
+}
+
+impl Front for AdminFront {
+    fn tls(&self) -> Option<Arc<ServerConfig>> {
+        None
+    }
+
+    fn call(&self, _: &Caller, call: Request<Incoming>) -> Reply {
+        let is_grpc = call
+            .headers()
+            .get(CONTENT_TYPE)
+            .is_some_and(|kind| kind.as_bytes().starts_with(b"application/grpc"));
+        let is_read = matches!(*call.method(), Method::GET | Method::HEAD);
+        ready(match call.uri().path() {
+            path if path.starts_with(health::PATH_PREFIX) => {
+                return self.health.service().call(call);
+            }
+            _ if is_grpc => {
+                Status::unimplemented("the admin port serves only grpc.health.v1").into_http()
+            }
+            "/healthz" | "/readyz" | "/metrics" if !is_read => {
+                text(StatusCode::METHOD_NOT_ALLOWED, "use GET")
+            }
+            "/healthz" => text(StatusCode::OK, "ok"),
+            "/readyz" if self.health.is_ready() => text(StatusCode::OK, "ok"),
+            "/readyz" => text(StatusCode::SERVICE_UNAVAILABLE, "shutting down"),
+            "/metrics" => match self.metrics() {
+                Ok(metrics) => response(StatusCode::OK, METRICS_FORMAT, metrics),
+                Err(error) => text(StatusCode::INTERNAL_SERVER_ERROR, &error.to_string()),
+            },
+            _ => text(StatusCode::NOT_FOUND, "try /healthz, /readyz or /metrics"),
+        })
+    }
 }
 
 fn text(status: StatusCode, line: &str) -> Response<Body> {

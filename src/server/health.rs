@@ -8,7 +8,7 @@ use tonic_health::{
     server::{HealthReporter, HealthService},
 };
 
-use super::proto::policy_service_server::SERVICE_NAME;
+const SERVICE_NAME: &str = "artifactpdp.v1.PolicyService";
 
 pub(super) const PATH_PREFIX: &str = "/grpc.health.v1.Health/";
 

@@ -4,28 +4,33 @@ use std::{path::PathBuf, time::Instant};
 
 use super::{
     Diagnostic, Loaded, SourceError, Trigger,
-    folder::{Folder, PolicyFile},
     follow::{
         Content, Decision, Document, Follower, Key, Report, Standing, Storage, Update,
         key::shown_path,
     },
-    read::read_bundle,
 };
-use crate::policy::Bans;
+use crate::{
+    format::{
+        Parsed,
+        folder::{Folder, PolicyFile},
+        read::read_bundle,
+    },
+    policy::Bans,
+};
 
 pub(super) struct StoredPolicy<S: Storage> {
     root: PathBuf,
     pub(super) follower: Follower<S>,
     folder: Folder,
-    bundle: Option<Result<Loaded, SourceError>>,
+    bundle: Option<Parsed>,
 }
 
-enum Parsed {
-    Bundle(Box<Result<Loaded, SourceError>>),
+enum Read {
+    Bundle(Box<Parsed>),
     InFolder(PolicyFile),
 }
 
-impl Document for Parsed {
+impl Document for Read {
     fn standing(&self) -> Standing {
         match self {
             Self::Bundle(_) => Standing::Enabled,
@@ -35,10 +40,7 @@ impl Document for Parsed {
 
     fn bans(&self) -> Bans {
         match self {
-            Self::Bundle(bundle) => match &**bundle {
-                Ok(loaded) => loaded.every_ban(),
-                Err(error) => error.bans.clone(),
-            },
+            Self::Bundle(bundle) => bundle.every_ban(),
             Self::InFolder(file) => file.bans(),
         }
     }
@@ -58,13 +60,14 @@ impl<S: Storage> StoredPolicy<S> {
     ) -> Result<Option<Loaded>, SourceError> {
         let parse = |key: &Key, content: Content<'_>| {
             if !key.is_empty() {
-                return Parsed::InFolder(PolicyFile::read(&self.root, key, content));
+                return Read::InFolder(PolicyFile::read(&self.root, key, content));
             }
             let file = shown_path(&self.root, key);
-            let refused = |cause| SourceError::invalid(vec![Diagnostic::error(&file, cause)]);
-            Parsed::Bundle(
-                content.map_err(refused).and_then(|bytes| read_bundle(&file, bytes)).into(),
-            )
+            let refused = |cause| Parsed {
+                diagnostics: vec![Diagnostic::error(&file, cause)],
+                ..Parsed::default()
+            };
+            Read::Bundle(content.map_or_else(refused, |bytes| read_bundle(&file, bytes)).into())
         };
         let Decision { updates, report, bans, wake_at: due } = self.follower.turn(trigger, parse);
         due.map(wake_at);
@@ -75,8 +78,8 @@ impl<S: Storage> StoredPolicy<S> {
                 Update::Removed => None,
             };
             match parsed {
-                Some(Parsed::Bundle(bundle)) => self.bundle = Some(*bundle),
-                Some(Parsed::InFolder(file)) => self.folder.set(&key, Some(file)),
+                Some(Read::Bundle(bundle)) => self.bundle = Some(*bundle),
+                Some(Read::InFolder(file)) => self.folder.set(&key, Some(file)),
                 None if key.is_empty() => self.bundle = None,
                 None => self.folder.set(&key, None),
             }
@@ -86,18 +89,11 @@ impl<S: Storage> StoredPolicy<S> {
             Report::Failed(error) => return Err(error.with_bans(&bans)),
             Report::Ready { warnings, is_stale } => (warnings, is_stale),
         };
-        match self.bundle.clone().unwrap_or_else(|| Ok(self.folder.loaded(&self.root))) {
-            Ok(mut loaded) => {
-                loaded.bans.extend(&bans);
-                // Whatever makes it stale goes first, as only so many findings are listed.
-                let at = if is_stale { 0 } else { loaded.diagnostics.len() };
-                loaded.diagnostics.splice(at..at, warnings);
-                Ok(Some(Loaded { is_stale, ..loaded }))
-            }
-            Err(mut error) => {
-                error.diagnostics.extend(warnings);
-                Err(error.with_bans(&bans))
-            }
-        }
+        let mut parsed = self.bundle.clone().unwrap_or_else(|| self.folder.parsed(&self.root));
+        parsed.bans.extend(&bans);
+        // Whatever makes it stale goes first, as only so many findings are listed.
+        let at = if is_stale { 0 } else { parsed.diagnostics.len() };
+        parsed.diagnostics.splice(at..at, warnings);
+        Loaded::from_parsed(parsed).map(|loaded| Some(Loaded { is_stale, ..loaded }))
     }
 }

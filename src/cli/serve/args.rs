@@ -5,8 +5,7 @@ use std::{path::PathBuf, time::Duration};
 use clap::{ValueEnum, builder::RangedU64ValueParser};
 
 use crate::{
-    cli::output::Format,
-    server::{Limits, proto::MAX_MESSAGE_BYTES},
+    cli::output::Format, server::net::Limits, service::MAX_REPLY_BYTES as MAX_MESSAGE_BYTES,
 };
 
 /// Keeps sums with the clock far from overflow.

@@ -16,8 +16,8 @@ use crate::{
         Failure,
         output::{Format, unwritable},
     },
-    server::{LineSink, Open},
     source::SourceError,
+    telemetry::{LogWriter, Open},
 };
 
 /// Their debug events are about frames, and would bury the service's own.
@@ -26,10 +26,10 @@ const TRANSPORT_CRATES: [&str; 4] = ["h2", "hyper", "hyper_util", "tonic"];
 /// The log names users and what they fetch, so others may not read it.
 const DECISION_LOG_MODE: u32 = 0o640;
 
-pub(super) fn start_service_log(format: Format, level: LogLevel) -> Result<LineSink, Failure> {
+pub(super) fn start_service_log(format: Format, level: LogLevel) -> Result<LogWriter, Failure> {
     // A copy of the descriptor, so that a blocked write holds no lock that the exit needs.
-    let sink =
-        LineSink::start(Box::new(|| Ok(io::stderr().as_fd().try_clone_to_owned()?.into())), false)
+    let log =
+        LogWriter::start(Box::new(|| Ok(io::stderr().as_fd().try_clone_to_owned()?.into())), false)
             .map_err(Failure::new)?;
     let level = match level {
         LogLevel::Error => Level::ERROR,
@@ -40,17 +40,17 @@ pub(super) fn start_service_log(format: Format, level: LogLevel) -> Result<LineS
     let filter = Targets::new()
         .with_default(level)
         .with_targets(TRANSPORT_CRATES.map(|name| (name, Level::ERROR)));
-    let (registry, writer) = (tracing_subscriber::registry().with(filter), sink.clone());
+    let (registry, writer) = (tracing_subscriber::registry().with(filter), log.clone());
     let layer = fmt::layer().with_target(false).with_writer(move || writer.clone());
     // An embedding program may have set a subscriber of its own, which then stays.
     let _ = match format {
         Format::Text => registry.with(layer).try_init(),
         Format::Json => registry.with(layer.json().flatten_event(true)).try_init(),
     };
-    Ok(sink)
+    Ok(log)
 }
 
-pub(super) fn start_decision_log(path: &Path) -> Result<LineSink, SourceError> {
+pub(super) fn start_decision_log(path: &Path) -> Result<LogWriter, SourceError> {
     let open: Open = if path == Path::new("-") {
         Box::new(|| Ok(io::stdout().as_fd().try_clone_to_owned()?.into()))
     } else {
@@ -59,5 +59,5 @@ pub(super) fn start_decision_log(path: &Path) -> Result<LineSink, SourceError> {
             File::options().append(true).create(true).mode(DECISION_LOG_MODE).open(&path)
         })
     };
-    LineSink::start(open, true).map_err(|error| unwritable(path, &error))
+    LogWriter::start(open, true).map_err(|error| unwritable(path, &error))
 }

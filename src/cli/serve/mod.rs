@@ -5,6 +5,7 @@ mod logs;
 
 use std::{
     num::NonZero,
+    sync::Arc,
     thread,
     time::{Duration, Instant},
 };
@@ -19,8 +20,14 @@ use super::{
 };
 use crate::{
     reload::{LivePolicy, OnInvalid, Options, secrets::Secret},
-    server::{self, LineSink, Server, Shutdown, Signals, tls, tokens::Tokens},
+    server::{
+        Server, StartError,
+        auth::{Credentials, tls, tokens::Tokens},
+        net::{self, Shutdown, Signals},
+    },
+    service::Service,
     source::{Diagnostic, Severity, SourceError},
+    telemetry::{DecisionLog, LogWriter, Metrics, Telemetry},
 };
 
 /// `validate` and `status` list the rest.
@@ -34,33 +41,46 @@ pub(super) fn run(args: Args, sources: Sources) -> Outcome {
     }
     let (format, log) =
         (args.log_format, logs::start_service_log(args.log_format, args.log_level)?);
-    let runtime = server::runtime().map_err(Failure::new)?;
+    let runtime = net::runtime().map_err(Failure::new)?;
     let outcome = runtime.block_on(serve(args, sources, log.clone()));
     // A load or a listing that is still running must not hold up the exit.
     runtime.shutdown_background();
 
-    let Err(error) = outcome else { return Ok(Answer::Yes) };
+    let (diagnostics, outcome) = match outcome {
+        Ok(()) => return Ok(Answer::Yes),
+        Err(Stop::Files(error)) if !error.is_unreachable => (error.diagnostics, Ok(Answer::No)),
+        Err(Stop::Files(error)) => (error.diagnostics, Err(Failure(Vec::new()))),
+        Err(Stop::Server(error)) => (Failure::new(error).0, Err(Failure(Vec::new()))),
+    };
     if format == Format::Json {
-        log_diagnostics(&error.diagnostics, usize::MAX);
+        log_diagnostics(&diagnostics, usize::MAX);
     }
     log.flush(Instant::now() + Duration::from_secs(1));
-    output::refusal(SourceError {
-        diagnostics: if format == Format::Json { Vec::new() } else { error.diagnostics },
-        ..error
-    })
+    if format == Format::Text {
+        output::report(&diagnostics);
+    }
+    outcome
 }
 
-async fn serve(args: Args, sources: Sources, log: LineSink) -> Result<(), SourceError> {
-    let mut signals = Signals::register()?;
-    let server = tokio::select! {
-        prepared = tokio::task::spawn_blocking(move || prepare(args, &sources, log)) => prepared??,
+/// Why the server did not start.
+enum Stop {
+    Files(SourceError),
+    Server(StartError),
+}
+
+async fn serve(args: Args, sources: Sources, log: LogWriter) -> Result<(), Stop> {
+    let mut signals =
+        Signals::register().map_err(|error| Stop::Server(StartError::Signals(error)))?;
+    let prepared = tokio::select! {
+        prepared = tokio::task::spawn_blocking(move || prepare(args, &sources, log)) => prepared,
         () = signals.stop_requested() => return Ok(()),
     };
-    server.run(signals).await.map_err(|error| SourceError::new(error.to_string()))
+    let server = prepared.unwrap_or_else(|panic| Err(panic.into())).map_err(Stop::Files)?;
+    server.run(signals).await.map_err(Stop::Server)
 }
 
 /// Reads every file that the server needs.
-fn prepare(args: Args, sources: &Sources, service_log: LineSink) -> Result<Server, SourceError> {
+fn prepare(args: Args, sources: &Sources, service_log: LogWriter) -> Result<Server, SourceError> {
     let checks_client_certificates = args.tls_client_ca.is_some();
     let tls_files: Vec<_> =
         [args.tls_cert, args.tls_key, args.tls_client_ca].into_iter().flatten().collect();
@@ -85,8 +105,11 @@ fn prepare(args: Args, sources: &Sources, service_log: LineSink) -> Result<Serve
     )?;
     log_diagnostics(&[about_config, policy.diagnostics()].concat(), MAX_LOGGED_DIAGNOSTICS);
 
+    let decision_log = decision_log.map(|writer| DecisionLog { writer });
+    let telemetry = Telemetry { metrics: Metrics::new()?, service_log, decision_log };
     Ok(Server {
-        policy,
+        service: Arc::new(Service { policy, telemetry }),
+        credentials: Arc::new(Credentials { tls, checks_client_certificates, tokens }),
         listen: args.listen,
         admin_listen: args.admin_listen,
         // This follows the affinity mask and the cgroup's CPU quota.
@@ -95,11 +118,6 @@ fn prepare(args: Args, sources: &Sources, service_log: LineSink) -> Result<Serve
             .unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get)),
         limits: args.limits.into(),
         shutdown: Shutdown { delay: args.shutdown_delay, timeout: args.shutdown_timeout },
-        tls,
-        checks_client_certificates,
-        tokens,
-        service_log,
-        decision_log,
     })
 }
 

@@ -5,7 +5,6 @@
 
 mod change;
 mod folders;
-pub(crate) mod key;
 mod machine;
 mod missing_bans;
 #[cfg(test)]
@@ -15,12 +14,15 @@ pub(crate) mod storage;
 use std::path::PathBuf;
 
 use change::Waits;
-pub(crate) use key::Key;
 use machine::Machine;
-pub(crate) use machine::{Decision, Document, Report, Standing, Update};
-pub(crate) use storage::{Content, Storage};
+pub(crate) use machine::{Decision, Document, Report, Update};
+pub(crate) use storage::Storage;
 
 use super::Trigger;
+pub(crate) use crate::format::{
+    Content, Standing,
+    key::{self, Key},
+};
 
 /// Carries facts from a storage to the machine, and its requests back.
 pub(crate) struct Follower<S: Storage> {

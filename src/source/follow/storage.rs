@@ -2,15 +2,12 @@
 
 use std::{collections::BTreeMap, time::Instant};
 
-use super::Key;
+use super::{Content, Key};
 use crate::source::{Diagnostic, SourceError};
 
 pub(crate) const MAX_FILE_BYTES: u64 = 4 << 20;
 pub(crate) const MAX_BUNDLE_BYTES: u64 = 256 << 20;
 pub(crate) const MAX_FILES: usize = 1_000_000;
-
-/// A file's bytes, or why it is refused.
-pub(crate) type Content<'a> = Result<&'a [u8], &'a str>;
 
 /// Where files are kept.
 pub(crate) trait Storage {

@@ -19,7 +19,7 @@ use std::{collections::HashMap, path::PathBuf, time::Instant};
 use foldhash::fast::RandomState;
 
 use super::{
-    Key,
+    Key, Standing,
     change::{Change, Evidence, Waits},
     folders::Origins,
     missing_bans::MissingBans,
@@ -50,14 +50,6 @@ pub(crate) trait Document {
     fn standing(&self) -> Standing;
 
     fn bans(&self) -> Bans;
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Standing {
-    Enabled,
-    /// It says `enabled: false`, whatever errors it has.
-    Banned,
-    Invalid,
 }
 
 pub(crate) enum Update<T> {

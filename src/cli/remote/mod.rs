@@ -1,0 +1,154 @@
+//! A blocking client for `--server`.
+
+mod calls;
+
+use std::{path::PathBuf, time::Duration};
+
+pub(super) use calls::PageError;
+use tokio::runtime::Runtime;
+use tonic::{
+    Request, Response, Status,
+    metadata::AsciiMetadataValue,
+    transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity},
+};
+
+use super::output::{Failure, Format, with_cause};
+use crate::{
+    server::{auth::tokens::read_tokens, net},
+    source::{Diagnostic, fs::read_small_file},
+    text::quote,
+};
+
+pub(super) const SERVER_HELP: &str =
+    "A running server, such as http://127.0.0.1:50051 or https://pdp.example:50051";
+
+/// The flags of a command that only a server can answer.
+#[derive(clap::Args)]
+pub(super) struct ServerArgs {
+    #[arg(long, value_name = "URL", help = SERVER_HELP)]
+    server: String,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    pub(super) format: Format,
+    #[command(flatten)]
+    connection: ConnectionArgs,
+}
+
+impl ServerArgs {
+    pub(super) fn connect(&self) -> Result<Remote, Failure> {
+        self.connection.connect(&self.server)
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "With --server")]
+pub(super) struct ConnectionArgs {
+    /// The CAs that may sign the server's certificate, as PEM [default: the system's]
+    #[arg(long, value_name = "FILE", requires = "server")]
+    tls_ca: Option<PathBuf>,
+    /// A client certificate chain, as PEM
+    #[arg(long, value_name = "FILE", requires = "server", requires = "tls_key")]
+    tls_cert: Option<PathBuf>,
+    /// The client certificate's key, as PEM
+    #[arg(long, value_name = "FILE", requires = "tls_cert")]
+    tls_key: Option<PathBuf>,
+    /// The name that the server's certificate must have [default: the URL's host]
+    #[arg(long, value_name = "NAME", requires = "server")]
+    tls_server_name: Option<String>,
+    /// A file whose first token is sent as the bearer token
+    #[arg(long, value_name = "FILE", requires = "server")]
+    token_file: Option<PathBuf>,
+    /// How long to wait for the connection, and for each call
+    #[arg(long, value_name = "DURATION", default_value = "10s", value_parser = super::serve::positive_duration)]
+    timeout: Duration,
+}
+
+pub(super) struct Remote {
+    runtime: Runtime,
+    channel: Channel,
+    authorization: Option<AsciiMetadataValue>,
+    timeout: Duration,
+}
+
+impl ConnectionArgs {
+    pub(super) fn connect(&self, url: &str) -> Result<Remote, Failure> {
+        let failed = |error: &dyn std::error::Error| {
+            Failure::new(with_cause(&format!("cannot connect to {}", quote(url)), error))
+        };
+        let has_tls_flags =
+            self.tls_ca.is_some() || self.tls_cert.is_some() || self.tls_server_name.is_some();
+        let (uses_tls, address) = match url.split_once("://") {
+            None => (has_tls_flags, url),
+            Some(("https", address)) => (true, address),
+            Some(("http", address)) if !has_tls_flags => (false, address),
+            Some(("http", _)) => {
+                return Err(Failure::new("the --tls flags need an `https://` URL"));
+            }
+            Some((scheme, _)) => {
+                return Err(Failure::new(format!(
+                    "unknown scheme {}; use `http://` or `https://`",
+                    quote(scheme)
+                )));
+            }
+        };
+        let mut endpoint = Endpoint::from_shared(format!(
+            "{}://{address}",
+            if uses_tls { "https" } else { "http" }
+        ))
+        .map_err(|error| failed(&error))?;
+        if uses_tls {
+            endpoint = endpoint.tls_config(self.tls()?).map_err(|error| failed(&error))?;
+        }
+        let authorization = self.authorization()?;
+        let runtime = net::runtime().map_err(Failure::new)?;
+        let channel = runtime
+            .block_on(async { tokio::time::timeout(self.timeout, endpoint.connect()).await });
+        let channel = channel
+            .map_err(|_| Failure::new(format!("cannot connect to {}: timed out", quote(url))))?;
+        let channel = channel.map_err(|error| failed(&error))?;
+        Ok(Remote { runtime, channel, authorization, timeout: self.timeout })
+    }
+
+    fn tls(&self) -> Result<ClientTlsConfig, Failure> {
+        let mut tls = match &self.tls_ca {
+            Some(ca) => {
+                ClientTlsConfig::new().ca_certificate(Certificate::from_pem(read_small_file(ca)?))
+            }
+            None => ClientTlsConfig::new().with_native_roots(),
+        };
+        if let (Some(chain), Some(key)) = (&self.tls_cert, &self.tls_key) {
+            tls = tls.identity(Identity::from_pem(read_small_file(chain)?, read_small_file(key)?));
+        }
+        Ok(match &self.tls_server_name {
+            Some(name) => tls.domain_name(name),
+            None => tls,
+        })
+    }
+
+    fn authorization(&self) -> Result<Option<AsciiMetadataValue>, Failure> {
+        let Some(path) = &self.token_file else { return Ok(None) };
+        let tokens = read_tokens(&read_small_file(path)?)
+            .map_err(|cause| Failure(vec![Diagnostic::error(path.display().to_string(), cause)]))?;
+        tokens
+            .first()
+            .map(|(_, token)| format!("Bearer {token}").parse().map_err(Failure::new))
+            .transpose()
+    }
+}
+
+impl Remote {
+    pub(super) fn call<In, Out>(
+        &self,
+        message: In,
+        rpc: impl AsyncFnOnce(Channel, Request<In>) -> Result<Response<Out>, Status>,
+    ) -> Result<Out, Status> {
+        let mut request = Request::new(message);
+        if let Some(authorization) = &self.authorization {
+            request.metadata_mut().insert("authorization", authorization.clone());
+        }
+        let reply = self.runtime.block_on(async {
+            tokio::time::timeout(self.timeout, rpc(self.channel.clone(), request)).await
+        });
+        reply.map_err(|_| Status::deadline_exceeded("no reply in time"))?.map(Response::into_inner)
+    }
+}

@@ -1,0 +1,33 @@
+//! The entry point for `cargo fuzz`, which is compiled for nothing else.
+
+use std::path::Path;
+
+use super::{
+    Diagnostic,
+    folder::{Folder, PolicyFile},
+    read::read_bundle,
+    test_file, write,
+};
+use crate::policy::{Policy, Snapshot};
+
+/// Reads `bytes` as every kind of file. Whatever loads must survive a trip through a bundle.
+pub fn read_every_way(bytes: &[u8]) {
+    let root = Path::new("policy");
+    let mut folder = Folder::default();
+    for key in ["users/kim.yaml".into(), "roles/dev.yaml".into()] {
+        folder.set(&key, Some(PolicyFile::read(root, &key, Ok(bytes))));
+    }
+    for parsed in [folder.parsed(root), read_bundle("bundle.yaml", bytes)] {
+        let is_valid = !parsed.diagnostics.iter().any(Diagnostic::is_error);
+        if let Some(policy) = parsed.policy.filter(|_| is_valid) {
+            assert_round_trip(policy);
+        }
+    }
+    drop(test_file::parse("tests.yaml", bytes));
+}
+
+fn assert_round_trip(policy: Policy) {
+    let again = read_bundle("again.yaml", write::bundle(&policy).as_bytes());
+    assert_eq!(again.policy.as_ref(), Some(&policy));
+    drop(Snapshot::new(policy));
+}

@@ -1,0 +1,52 @@
+//! From bytes to users and roles and back: YAML, Artipie's dialect, diagnostics and schemas. No I/O.
+
+#[cfg(feature = "cli")]
+pub(crate) mod config;
+mod diagnostic;
+pub(crate) mod encoding;
+pub(crate) mod folder;
+#[cfg(fuzzing)]
+pub mod fuzzing;
+pub(crate) mod key;
+pub(crate) mod read;
+#[cfg(feature = "cli")]
+pub(crate) mod schema;
+#[cfg(feature = "cli")]
+pub(crate) mod test_file;
+pub(crate) mod write;
+pub(crate) mod yaml;
+
+pub use diagnostic::{Diagnostic, Severity};
+pub(crate) use diagnostic::{Malformed, Position};
+
+use crate::policy::{Bans, Policy};
+
+/// A file's bytes, or why it is refused.
+pub(crate) type Content<'a> = Result<&'a [u8], &'a str>;
+
+/// What a folder or a bundle says, and what is wrong with it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Parsed {
+    /// `None` if an error belongs to no one user or role, since it may hide any restriction.
+    pub(crate) policy: Option<Policy>,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    /// Those that `policy` does not show, because their documents have errors.
+    pub(crate) bans: Bans,
+}
+
+impl Parsed {
+    pub(crate) fn every_ban(&self) -> Bans {
+        let mut bans = self.policy.as_ref().map(Bans::of).unwrap_or_default();
+        bans.extend(&self.bans);
+        bans
+    }
+}
+
+/// What one file says about whether its user or role counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Standing {
+    Enabled,
+    /// It says `enabled: false`, whatever errors it has.
+    Banned,
+    Invalid,
+}

@@ -1,0 +1,130 @@
+//! The bans that reading a file as YAML misses: those in a file with errors, and those that a slip
+//! has made part of a value.
+
+use super::{Report, document::USER_FIELDS, permissions::BASIC_ALIAS};
+use crate::{
+    format::{
+        Diagnostic,
+        encoding::decode_lossily,
+        yaml::{self, Form, PASSWORD_KEYS, WrittenBan},
+    },
+    policy::{ALL_PERMISSION, Bans, MAX_NAME_BYTES, Name, PermissionType},
+    text::{prefix, quote},
+};
+
+/// Whether the file of one user or role, which has errors, says `enabled: false` anywhere.
+pub(crate) fn file_holds_ban(bytes: &[u8]) -> bool {
+    yaml::written_bans(&decode_lossily(bytes)).iter().any(|ban| !is_in_template(ban, 0))
+}
+
+/// The bans of a bundle that has errors.
+pub(super) fn bans_in_bundle(bytes: &[u8]) -> Bans {
+    let mut bans = Bans::default();
+    let written = yaml::written_bans(&decode_lossily(bytes));
+    for (name, is_user) in written.iter().filter_map(owner_in_bundle) {
+        bans.insert(name, is_user);
+    }
+    bans
+}
+
+impl Report<'_> {
+    /// Warns of each ban that is part of a value, and returns whether there is one.
+    pub(crate) fn find_hidden_ban(&mut self) -> bool {
+        let hidden = self.hidden_bans();
+        let hidden = hidden.iter().filter(|ban| !is_in_template(ban, 0));
+        hidden.map(|ban| self.warn_of_hidden(ban, "it")).count() > 0
+    }
+
+    /// The same for a bundle.
+    pub(super) fn find_hidden_bans_in_bundle(&mut self) -> Bans {
+        let mut bans = Bans::default();
+        for ban in self.hidden_bans() {
+            let is_in_section = ban.path.first().is_some_and(|key| section(key).is_some());
+            if let Some((name, is_user)) = owner_in_bundle(&ban).filter(|_| is_in_section) {
+                bans.insert(name, is_user);
+                self.warn_of_hidden(&ban, &format!("for {}, it", quote(name)));
+            }
+        }
+        bans
+    }
+
+    fn hidden_bans(&mut self) -> Vec<WrittenBan> {
+        // Nearly always, each `enabled` in the text has been read as a field.
+        let text = self.text();
+        let mentions = text.matches("nabled").count() + text.matches("NABLED").count();
+        self.enabled_fields.sort_unstable();
+        self.enabled_fields.dedup();
+        if mentions <= self.enabled_fields.len() {
+            return Vec::new();
+        }
+        let mut written = yaml::written_bans(text);
+        written.retain(|ban| {
+            ban.form != Form::Field
+                && self
+                    .enabled_fields
+                    .binary_search_by_key(&ban.position.line, |at| at.line)
+                    .is_err()
+        });
+        written.dedup_by_key(|ban| ban.position);
+        written
+    }
+
+    fn warn_of_hidden(&mut self, ban: &WrittenBan, subject: &str) {
+        let (slip, remedy) = match ban.form {
+            Form::Appended => ("has run into the end of this line", "put it on a line of its own"),
+            _ => ("is part of the text of the field above", "mend its indentation"),
+        };
+        let message = format!(
+            "`enabled: false` {slip}; {subject} applies all the same, but Artipie misses it, so {remedy}"
+        );
+        self.push(Diagnostic::warning(self.file(), message).at(ban.position));
+    }
+}
+
+/// An `x-` field holds anchors, which ban nobody until they are used. Text holds none.
+fn is_in_template(ban: &WrittenBan, depth: usize) -> bool {
+    ban.form != Form::InText && ban.path.get(depth).is_some_and(|key| is_extension(key))
+}
+
+pub(super) fn is_extension(key: &str) -> bool {
+    key.starts_with("x-") || key.starts_with("X-")
+}
+
+/// Whether a key is a word of the format, and so not a name.
+pub(super) fn is_keyword(key: &str) -> bool {
+    let words = USER_FIELDS.into_iter().chain(PASSWORD_KEYS).chain(PermissionType::names());
+    words.chain([ALL_PERMISSION, BASIC_ALIAS, "<<"]).any(|word| key.eq_ignore_ascii_case(word))
+        || is_extension(key)
+}
+
+/// Whether a key is `users`, rather than `roles`, if it is either or a slip for one.
+fn section(key: &str) -> Option<bool> {
+    let lower = prefix(key, 16).to_lowercase();
+    let is_slip_for = |section: &&str| strsim::osa_distance(&lower, section) <= 1;
+    ["users", "roles"].into_iter().find(is_slip_for).map(|section| section == "users")
+}
+
+/// The name that a ban was meant for, however it is indented, and whether it is a user's.
+fn owner_in_bundle(ban: &WrittenBan) -> Option<(&Name, bool)> {
+    let first = ban.path.first().filter(|key| !is_extension(key))?;
+    let nested_users = ban.path.iter().skip(1).rev().skip(1).position(|key| key == "users");
+    let (is_user, start) = match (nested_users, section(first)) {
+        (Some(from_end), _) => (true, ban.path.len() - 1 - from_end),
+        (None, Some(is_user)) => (is_user, 1),
+        (None, None) => (true, 0),
+    };
+    let (document, inner) = ban.path[start..].split_first()?;
+    if is_in_template(ban, start + 1) {
+        return None;
+    }
+    // A user that is indented too far stands inside the one above it.
+    let may_be_password =
+        inner.iter().any(|key| PASSWORD_KEYS.iter().any(|word| key.eq_ignore_ascii_case(word)));
+    // Text belongs to a field, so a user within it stands deeper still.
+    let may_be_user =
+        |key: &&Name| !is_keyword(key) && (ban.form != Form::InText || inner.len() > 1);
+    let swallowed = inner.last().filter(may_be_user);
+    let name =
+        swallowed.filter(|_| ban.form != Form::Appended && !may_be_password).unwrap_or(document);
+    (!name.is_empty() && name.len() <= MAX_NAME_BYTES).then_some((name, is_user))
+}

@@ -1,0 +1,156 @@
+//! A whole policy in one file.
+
+use super::{
+    Entry, Report, RoleChecker, Spellings,
+    bans::{bans_in_bundle, is_extension, is_keyword},
+    check_default_role, doubt_about,
+    fields::{resembles_enabled, wrapped_field},
+    read_file, read_role, read_user, two_spellings,
+};
+use crate::{
+    format::{Diagnostic, Parsed, Severity, yaml::Node},
+    policy::{Bans, Name, Policy, Role, User},
+    text::{is_unprintable, nearest, quote},
+};
+
+const SECTIONS: [&str; 2] = ["users", "roles"];
+
+/// A user's fields stand inside `users` and inside its name.
+const FIELD_DEPTH: usize = 2;
+
+pub(crate) fn read_bundle(file: &str, bytes: &[u8]) -> Parsed {
+    let (read, diagnostics) = read_file(file, bytes, FIELD_DEPTH, read_policy);
+    let mut parsed = Parsed { diagnostics, ..read.unwrap_or_default() };
+    if parsed.diagnostics.iter().any(Diagnostic::is_error) {
+        parsed.bans.extend(&bans_in_bundle(bytes));
+    }
+    parsed
+}
+
+fn read_policy(report: &mut Report<'_>, root: &Node) -> Parsed {
+    let (mut users, mut roles) = (None, None);
+    for field in report.fields(root, "a bundle, with `users:` and `roles:`") {
+        match field.name.as_str() {
+            "users" => {
+                users = Some(documents(report, field.value, "users by name, such as `kim:`"))
+            }
+            "roles" => {
+                roles = Some(documents(report, field.value, "roles by name, such as `readers:`"))
+            }
+            name => match nearest(name, SECTIONS) {
+                Some(section) => {
+                    report.add(Severity::Error, field.key, "unknown section", || Some(section))
+                }
+                None => report.unknown_field(&field, &SECTIONS),
+            },
+        }
+    }
+    if users.is_none() && roles.is_none() && report.error_count() == 0 {
+        report
+            .error(root, "a bundle needs `users` or `roles`; write `users: {}` to deny everything");
+    }
+    let (users, roles) = (users.unwrap_or_default(), roles.unwrap_or_default());
+    let repeated_names = users.iter().chain(&roles).filter(|entry| entry.is_repeated).count();
+    let is_usable =
+        report.error_count() <= repeated_names && !users.iter().chain(&roles).any(is_stray_field);
+
+    let (mut policy, mut bans) = (Policy::new(), Bans::default());
+    for Entry { name, key, value, is_repeated } in &roles {
+        let role = read_role(report, value);
+        if role.is_banned {
+            bans.insert(name, false);
+        }
+        policy.set_role(name, if *is_repeated { Role::invalid() } else { role.document });
+        if let Some(warning) = check_default_role(report.file(), name) {
+            report.push(warning.at(key.position));
+        }
+    }
+    read_users(report, &users, &mut policy, &mut bans);
+    check_spellings(report, &users, |name| policy.users.get(name).is_some());
+    check_spellings(report, &roles, |name| policy.roles.get(name).is_some());
+    let hidden = report.find_hidden_bans_in_bundle();
+    bans.extend(&hidden);
+    Parsed { policy: is_usable.then(|| policy.with_bans(&hidden)), diagnostics: Vec::new(), bans }
+}
+
+fn read_users(report: &mut Report<'_>, users: &[Entry<'_>], policy: &mut Policy, bans: &mut Bans) {
+    let defined_roles = policy.clone();
+    let mut checker = RoleChecker::new(&defined_roles);
+    let mut swallowed = Vec::new();
+    for Entry { name, key, value, is_repeated } in users {
+        let user = read_user(report, value);
+        if user.is_banned {
+            bans.insert(name, true);
+        }
+        for mention in &user.mentions {
+            if let Some(warning) = checker.check(report.file(), mention) {
+                report.push(warning);
+            }
+        }
+        let is_invalid = *is_repeated || user.document == User::invalid();
+        if is_invalid {
+            find_swallowed_users(value, &mut swallowed);
+        }
+        if is_extension(name) && value.has_anchor {
+            let message = format!(
+                "{} is taken for a template, so no user of that name gets its grants; templates belong at the top of the bundle, beside `users`",
+                quote(name)
+            );
+            report.warning(key, message);
+            if !is_invalid && !user.is_banned {
+                continue;
+            }
+        }
+        policy.set_user(name, if is_invalid { User::invalid() } else { user.document });
+    }
+    for name in swallowed {
+        if policy.users.get(name).is_none() {
+            policy.set_user(name, User::invalid());
+        }
+    }
+}
+
+fn check_spellings(report: &mut Report<'_>, section: &[Entry<'_>], exists: impl Fn(&str) -> bool) {
+    let mut spellings = Spellings::default();
+    section.iter().for_each(|entry| spellings.set(&entry.name, true));
+    for Entry { name, key, .. } in section {
+        let rival = spellings.rival(name, &exists).map(|rival| two_spellings(name, &rival));
+        // An invisible character is an error without quotes, and is meant within them.
+        let doubt = doubt_about(name).filter(|_| !name.contains(is_unprintable));
+        rival.into_iter().chain(doubt).for_each(|message| report.warning(key, message));
+    }
+}
+
+/// `enabled: false` indented too little, or `kim:{enabled: false}`. Reading it reports an error,
+/// but not for the user or role that it was meant to switch off.
+fn is_stray_field(entry: &Entry<'_>) -> bool {
+    entry.value.text().is_some()
+        && !entry.value.is_null()
+        && (resembles_enabled(&entry.name) || entry.name.contains(':'))
+}
+
+/// Users indented too far, into the one above. Left out, they would get their default role.
+fn find_swallowed_users<'n>(node: &'n Node, found: &mut Vec<&'n Name>) {
+    for [key, value] in node.pairs().iter().filter(|[_, value]| !value.is_secret) {
+        let Some(name) = key.text().filter(|name| !is_extension(name)) else { continue };
+        if wrapped_field(value).is_some() {
+            found.extend((!is_keyword(name)).then_some(name));
+            find_swallowed_users(value, found);
+        }
+    }
+}
+
+fn documents<'n>(report: &mut Report<'_>, section: &'n Node, wanted: &str) -> Vec<Entry<'n>> {
+    let mut entries = report.entries(section, wanted, Name::clone);
+    entries.retain(|entry| report.name(entry.key).is_some());
+    for entry in entries
+        .iter()
+        .filter(|entry| entry.name.contains(is_unprintable) && entry.key.is_plain(&entry.name))
+    {
+        report.error(
+            entry.key,
+            "this name has an invisible character; use ordinary spaces, or put it in quotes",
+        );
+    }
+    entries
+}

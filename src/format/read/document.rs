@@ -1,0 +1,120 @@
+//! The top-level fields of a user or a role.
+
+use std::borrow::Cow;
+
+use super::{Entry, Report, report::shown};
+use crate::{
+    format::{
+        Position, Severity,
+        yaml::{FALSE_WORDS, Node, TRUE_WORDS},
+    },
+    policy::{Name, Role, User},
+    text::{nearest, without_assigned_password},
+};
+
+/// They belong to authentication, which is the registry's job.
+pub(crate) const DROPPED_FIELDS: [&str; 3] = ["type", "pass", "email"];
+
+pub(super) const USER_FIELDS: [&str; 6] =
+    ["enabled", "roles", "permissions", "type", "pass", "email"];
+const ROLE_FIELDS: [&str; 2] = ["enabled", "permissions"];
+
+/// Where a user lists a role.
+#[derive(Debug)]
+pub(crate) struct Mention {
+    pub(crate) role: Name,
+    pub(crate) position: Position,
+}
+
+/// A user or a role, which is invalid if its document has an error.
+pub(crate) struct Read<D> {
+    pub(crate) document: D,
+    /// It says `enabled: false`, errors or not.
+    pub(crate) is_banned: bool,
+    pub(crate) mentions: Vec<Mention>,
+}
+
+impl<D> Read<D> {
+    pub(crate) fn map<T>(self, wrap: impl FnOnce(D) -> T) -> Read<T> {
+        Read { document: wrap(self.document), is_banned: self.is_banned, mentions: self.mentions }
+    }
+}
+
+pub(crate) fn read_user(report: &mut Report<'_>, document: &Node) -> Read<User> {
+    let errors_before = report.error_count();
+    let (mut user, mut is_banned, mut mentions) = (User::new(), false, Vec::new());
+    for field in report.fields(document, "a user's fields, such as `roles:`") {
+        match field.name.as_str() {
+            "enabled" => is_banned = read_ban(report, &field),
+            "permissions" => user = user.with_grants(report.permissions(field.value)),
+            "roles" => mentions = read_mentions(report, field.value),
+            name if DROPPED_FIELDS.contains(&name) => report.dropped_field(&field),
+            _ => report.unknown_field(&field, &USER_FIELDS),
+        }
+    }
+    let document = if report.error_count() > errors_before {
+        User::invalid()
+    } else {
+        user.with_enabled(!is_banned).with_roles(mentions.iter().map(|mention| &mention.role))
+    };
+    Read { document, is_banned, mentions }
+}
+
+pub(crate) fn read_role(report: &mut Report<'_>, document: &Node) -> Read<Role> {
+    let errors_before = report.error_count();
+    let (mut role, mut is_banned) = (Role::new(), false);
+    for field in report.fields(document, "a role's fields, such as `permissions:`") {
+        match field.name.as_str() {
+            "enabled" => is_banned = read_ban(report, &field),
+            "permissions" => role = role.with_grants(report.permissions(field.value)),
+            "roles" => {
+                report.warning(field.key, "`roles` is ignored in a role; list them in each user");
+                report.dropped_field(&field);
+            }
+            _ => report.unknown_field(&field, &ROLE_FIELDS),
+        }
+    }
+    let is_invalid = report.error_count() > errors_before;
+    let document = if is_invalid { Role::invalid() } else { role.with_enabled(!is_banned) };
+    Read { document, is_banned, mentions: Vec::new() }
+}
+
+fn read_ban(report: &mut Report<'_>, Entry { key, value: node, .. }: &Entry<'_>) -> bool {
+    report.enabled_fields.push(key.position);
+    let Some(word) = node.text() else {
+        report.expected(node, "`true` or `false` for `enabled`");
+        return false;
+    };
+    let is_one_of = |words: [&str; 4]| words.iter().any(|known| word.eq_ignore_ascii_case(known));
+    if !node.is_blank() && !is_one_of(TRUE_WORDS) && !is_one_of(FALSE_WORDS) {
+        let message = format!("`enabled` must be true or false, not {}", shown(node, word));
+        report.add(Severity::Error, node, message, || {
+            nearest(word, TRUE_WORDS.into_iter().chain(FALSE_WORDS))
+        });
+    }
+    is_one_of(FALSE_WORDS)
+}
+
+fn read_mentions(report: &mut Report<'_>, roles: &Node) -> Vec<Mention> {
+    let mut mentions = Vec::with_capacity(roles.items().len());
+    for item in roles.items().iter().filter(|item| !item.is_blank()) {
+        mentions.extend(
+            report.name(item).map(|role| Mention {
+                role: without_run_on_password(role),
+                position: item.position,
+            }),
+        );
+    }
+    mentions
+}
+
+/// YAML joins an over-indented `password:x` to the name on the line above, with a space.
+fn without_run_on_password(role: &Name) -> Name {
+    match role
+        .split_once(char::is_whitespace)
+        .map(|(first, rest)| (first, without_assigned_password(rest)))
+    {
+        Some((first, Cow::Owned(cut))) => format!("{first} {cut}").into(),
+        _ => role.clone(),
+    }
+}

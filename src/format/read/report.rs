@@ -1,0 +1,129 @@
+//! Collects the diagnostics of one file.
+
+use super::excerpt::{Lines, without_password};
+use crate::{
+    format::{
+        Diagnostic, Position, Severity,
+        encoding::decode,
+        yaml::{self, Node},
+    },
+    text::{count, quote},
+};
+
+/// Of each severity. A file with more is beyond mending by hand, and must not fill memory.
+pub(crate) const MAX_DIAGNOSTICS: usize = 1000;
+
+/// Parses a file and hands its tree to `read`, which is not called if there is no tree.
+///
+/// `field_depth` counts the mappings around the one that may have a `pass` field.
+pub(crate) fn read_file<T>(
+    file: &str,
+    bytes: &[u8],
+    field_depth: usize,
+    read: impl FnOnce(&mut Report<'_>, &Node) -> T,
+) -> (Option<T>, Vec<Diagnostic>) {
+    let parsed = decode(bytes).and_then(|text| Ok((yaml::parse(&text, field_depth)?, text)));
+    match parsed {
+        Ok((root, text)) => {
+            let mut report = Report {
+                file,
+                lines: Lines::new(&text),
+                kept: Vec::new(),
+                errors: 0,
+                others: 0,
+                enabled_fields: Vec::new(),
+            };
+            (Some(read(&mut report, &root)), report.finish())
+        }
+        Err(malformed) => {
+            (None, vec![Diagnostic::error(file, malformed.message).at(malformed.position)])
+        }
+    }
+}
+
+pub(crate) struct Report<'a> {
+    file: &'a str,
+    lines: Lines<'a>,
+    kept: Vec<Diagnostic>,
+    errors: usize,
+    others: usize,
+    /// Where `enabled` has been read as a field.
+    pub(super) enabled_fields: Vec<Position>,
+}
+
+impl<'a> Report<'a> {
+    pub(super) fn text(&self) -> &'a str {
+        self.lines.text
+    }
+
+    pub(crate) fn file(&self) -> &str {
+        self.file
+    }
+
+    pub(crate) fn error_count(&self) -> usize {
+        self.errors
+    }
+
+    pub(crate) fn error(&mut self, node: &Node, message: impl Into<String>) {
+        self.add(Severity::Error, node, message, || None);
+    }
+
+    pub(crate) fn warning(&mut self, node: &Node, message: impl Into<String>) {
+        self.add(Severity::Warning, node, message, || None);
+    }
+
+    /// Says that `node` has the wrong shape, without quoting it.
+    pub(crate) fn expected(&mut self, node: &Node, wanted: &str) {
+        let found =
+            Diagnostic::error(self.file, format!("expected {wanted}, but found {}", node.shape()));
+        self.push(found.at(node.position));
+    }
+
+    pub(crate) fn add<'w>(
+        &mut self,
+        severity: Severity,
+        node: &Node,
+        message: impl Into<String>,
+        nearest_word: impl FnOnce() -> Option<&'w str>,
+    ) {
+        if self.has_room_for(severity) {
+            let found = Diagnostic::new(severity, self.file, message).at(node.position);
+            let found = found.suggesting(if node.is_secret { None } else { nearest_word() });
+            self.kept.push(Diagnostic { excerpt: self.lines.excerpt(node), ..found });
+        }
+    }
+
+    pub(crate) fn push(&mut self, diagnostic: Diagnostic) {
+        if self.has_room_for(diagnostic.severity) {
+            self.kept.push(diagnostic);
+        }
+    }
+
+    fn has_room_for(&mut self, severity: Severity) -> bool {
+        let seen = if severity == Severity::Error { &mut self.errors } else { &mut self.others };
+        *seen += 1;
+        *seen <= MAX_DIAGNOSTICS
+    }
+
+    fn finish(mut self) -> Vec<Diagnostic> {
+        // An alias repeats the faults of its anchor.
+        self.kept.sort();
+        self.kept.dedup();
+        let unlisted = self.errors.saturating_sub(MAX_DIAGNOSTICS)
+            + self.others.saturating_sub(MAX_DIAGNOSTICS);
+        if unlisted > 0 {
+            let message = format!("this list leaves out {}", count(unlisted, "more finding"));
+            self.kept.push(Diagnostic::new(Severity::Note, self.file, message));
+        }
+        self.kept
+    }
+}
+
+/// A word of `node` for a message, unless it may be a password.
+pub(crate) fn shown(node: &Node, word: &str) -> String {
+    if node.is_secret {
+        "(hidden, as it may be a password)".to_owned()
+    } else {
+        quote(&without_password(word))
+    }
+}

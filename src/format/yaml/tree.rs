@@ -1,0 +1,257 @@
+//! Builds a tree from the parser's events, stopping as soon as a limit is passed.
+
+use std::{borrow::Cow, collections::HashMap, ops::RangeInclusive};
+
+use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError, Span, Tag};
+
+use super::{Malformed, Node, PASSWORD_KEYS, Position, Value, syntax_errors::likely_cause};
+use crate::policy::Name;
+
+const MAX_DEPTH: usize = 32;
+
+/// Aliases may add this many values to a file, and one more for each of its bytes.
+const ALIAS_ALLOWANCE: usize = 1_000_000;
+
+const TABS: &str = "a tab cannot indent a line; indent with spaces";
+
+/// Turns a scalar's text back into what was typed, or refuses it. The flag says that the scalar
+/// is unquoted and outside `[]` and `{}`.
+pub(super) type Restore<'a> = &'a dyn Fn(&str, bool) -> Option<Name>;
+
+/// The one document of `text`, which is blank if there is none.
+pub(super) fn build(text: &str, restore: Restore<'_>) -> Result<Node, Malformed> {
+    // Without the marker, a JSON file might be one long key, and the parser would hold it all.
+    let lead = if text.starts_with(['{', '[']) { "--- " } else { "" };
+    let marked =
+        if lead.is_empty() { Cow::Borrowed(text) } else { Cow::Owned([lead, text].concat()) };
+    let mut builder = Builder {
+        lead,
+        restore,
+        tabbed_lines: tabbed_lines(text),
+        open: Vec::new(),
+        nodes: Vec::new(),
+        anchors: HashMap::new(),
+        alias_allowance: ALIAS_ALLOWANCE + text.len(),
+        document: None,
+    };
+    for event in Parser::new_from_str(&marked) {
+        let (event, span) = event.map_err(|error| builder.explain(&error, text))?;
+        builder.accept(event, span)?;
+    }
+    Ok(builder.document.unwrap_or_else(Node::blank))
+}
+
+struct Builder<'a> {
+    /// What the parser was given before the file's first line.
+    lead: &'static str,
+    restore: Restore<'a>,
+    tabbed_lines: Vec<u32>,
+    open: Vec<Collection>,
+    /// The children of every open collection.
+    nodes: Vec<Node>,
+    anchors: HashMap<usize, (Node, Extent)>,
+    alias_allowance: usize,
+    document: Option<Node>,
+}
+
+struct Collection {
+    is_map: bool,
+    is_flow: bool,
+    position: Position,
+    anchor: usize,
+    first_child: usize,
+    extent: Extent,
+}
+
+/// How large a node would be with its aliases written out.
+#[derive(Clone, Copy)]
+struct Extent {
+    values: usize,
+    depth: usize,
+}
+
+impl Builder<'_> {
+    fn accept(&mut self, event: Event<'_>, span: Span) -> Result<(), Malformed> {
+        let position = self.position_of(&span.start);
+        match event {
+            Event::Scalar(text, style, anchor, tag) => {
+                let is_secret = self.follows_password_key();
+                if !is_secret {
+                    check_tag(tag.as_deref(), position)?;
+                }
+                let is_plain = style == ScalarStyle::Plain;
+                if !text.is_empty() && !matches!(style, ScalarStyle::Literal | ScalarStyle::Folded)
+                {
+                    // Unquoted text takes in the lines below it, if they are indented further.
+                    let last = if is_plain { self.position_of(&span.end) } else { position };
+                    self.check_indentation(position.line..=last.line)?;
+                }
+                let text = (self.restore)(&text, is_plain && !self.is_in_flow()).ok_or_else(|| {
+                    Malformed::new(position, "this `pass` is not valid YAML, and where it ends is unclear; quote it, on one line")
+                })?;
+                // Reading long text costs more, each time that an alias repeats it.
+                let extent = Extent { values: 1 + text.len() / 32, depth: 0 };
+                let is_untyped = is_plain && tag.is_none_or(|tag| tag.suffix != "str");
+                let value = if is_untyped { Value::Plain(text) } else { Value::Quoted(text) };
+                self.add(
+                    Node { value, position, is_secret, has_anchor: anchor != 0 },
+                    extent,
+                    anchor,
+                )
+            }
+            Event::SequenceStart(anchor, ref tag) | Event::MappingStart(anchor, ref tag) => {
+                check_tag(tag.as_deref(), position)?;
+                self.check_depth(1, position)?;
+                let is_map = matches!(event, Event::MappingStart(..));
+                // The start of a block collection has no width, but for an unindented list's `-`.
+                let is_unindented_list = !is_map
+                    && self.open.last().is_some_and(|parent| {
+                        parent.is_map && parent.position.column + 1 >= position.column
+                    });
+                let is_flow = self.is_in_flow() || (!span.is_empty() && !is_unindented_list);
+                let extent = Extent { values: 1, depth: 1 };
+                self.open.push(Collection {
+                    is_map,
+                    is_flow,
+                    position,
+                    anchor,
+                    first_child: self.nodes.len(),
+                    extent,
+                });
+                Ok(())
+            }
+            Event::SequenceEnd | Event::MappingEnd => {
+                let Some(closed) = self.open.pop() else { return Ok(()) };
+                let has_anchor = closed.anchor != 0
+                    || self.nodes[closed.first_child..].iter().any(|child| child.has_anchor);
+                let children = self.nodes.drain(closed.first_child..).collect();
+                let value =
+                    if closed.is_map { Value::Map(children) } else { Value::List(children) };
+                let node = Node {
+                    value,
+                    position: closed.position,
+                    is_secret: self.follows_password_key(),
+                    has_anchor,
+                };
+                self.add(node, closed.extent, closed.anchor)
+            }
+            Event::Alias(anchor) => {
+                self.check_indentation(position.line..=position.line)?;
+                let (node, extent) = self.anchors.get(&anchor).cloned().ok_or_else(|| {
+                    Malformed::new(position, "this alias stands inside its own anchor")
+                })?;
+                self.check_depth(extent.depth, position)?;
+                self.alias_allowance =
+                    self.alias_allowance.checked_sub(extent.values).ok_or_else(|| {
+                        Malformed::new(
+                            position,
+                            "aliases expand to over 1,000,000 values; share grants through a role",
+                        )
+                    })?;
+                self.add(Node { has_anchor: false, ..node }, extent, 0)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn add(&mut self, node: Node, extent: Extent, anchor: usize) -> Result<(), Malformed> {
+        if anchor != 0 {
+            self.anchors.insert(anchor, (node.clone(), extent));
+        }
+        match self.open.last_mut() {
+            Some(parent) => {
+                parent.extent.values += extent.values;
+                parent.extent.depth = parent.extent.depth.max(extent.depth + 1);
+                self.nodes.push(node);
+            }
+            None if node.is_blank() => {}
+            None if self.document.is_none() => self.document = Some(node),
+            None => {
+                return Err(Malformed::new(
+                    node.position,
+                    "a second document starts here; a file holds one",
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn position_of(&self, marker: &Marker) -> Position {
+        let lead = if marker.line() == 1 { self.lead.len() } else { 0 };
+        Position {
+            line: marker.line() as u32,
+            column: marker.col().saturating_sub(lead) as u32 + 1,
+        }
+    }
+
+    fn is_in_flow(&self) -> bool {
+        self.open.last().is_some_and(|parent| parent.is_flow)
+    }
+
+    fn follows_password_key(&self) -> bool {
+        let is_value = self.open.last().is_some_and(|parent| {
+            parent.is_map && (self.nodes.len() - parent.first_child) % 2 == 1
+        });
+        let key = self.nodes.last().filter(|_| is_value).and_then(Node::text);
+        key.is_some_and(|key| PASSWORD_KEYS.iter().any(|word| key.eq_ignore_ascii_case(word)))
+    }
+
+    fn check_depth(&self, more: usize, position: Position) -> Result<(), Malformed> {
+        if self.open.len() + more > MAX_DEPTH {
+            return Err(too_deep(position));
+        }
+        Ok(())
+    }
+
+    /// The parser lets some tabs pass, but how deep a tab indents depends on the editor.
+    fn check_indentation(&self, lines: RangeInclusive<u32>) -> Result<(), Malformed> {
+        let first_from_here = self.tabbed_lines.partition_point(|line| line < lines.start());
+        match self.tabbed_lines.get(first_from_here) {
+            Some(&line) if lines.contains(&line) && !self.is_in_flow() => {
+                Err(Malformed::new(Position { line, column: 1 }, TABS))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn explain(&self, error: &ScanError, text: &str) -> Malformed {
+        let position = self.position_of(error.marker());
+        // The parser may blame the value above the tab.
+        let last_suspect = if error.info().contains("tab") { u32::MAX } else { position.line };
+        if let Err(tabs) = self.check_indentation(position.line..=last_suspect) {
+            return tabs;
+        }
+        match error.info() {
+            "recursion limit exceeded" => too_deep(position),
+            info => Malformed::new(position, likely_cause(info, text, position.line as usize)),
+        }
+    }
+}
+
+fn too_deep(position: Position) -> Malformed {
+    Malformed::new(position, format!("nesting is more than {MAX_DEPTH} levels deep"))
+}
+
+/// A stray `!` would otherwise swallow its word: `enabled: !false` would be blank, and so enabled.
+fn check_tag(tag: Option<&Tag>, position: Position) -> Result<(), Malformed> {
+    let is_plain_type = |tag: &Tag| {
+        tag.is_yaml_core_schema()
+            && ["str", "map", "seq", "bool", "int", "float"].contains(&tag.suffix.as_str())
+    };
+    if tag.is_some_and(|tag| !is_plain_type(tag)) {
+        return Err(Malformed::new(
+            position,
+            "a word that starts with `!` is a YAML tag; remove it or put it in quotes",
+        ));
+    }
+    Ok(())
+}
+
+fn tabbed_lines(text: &str) -> Vec<u32> {
+    let lines = text.split('\n').zip(1..).take(if text.contains('\t') { usize::MAX } else { 0 });
+    lines
+        .filter(|(line, _)| line.trim_start_matches(' ').starts_with('\t'))
+        .filter(|(line, _)| line.trim_start().starts_with(|c| c != '#'))
+        .map(|(_, number)| number)
+        .collect()
+}

@@ -1,0 +1,95 @@
+//! TLS and mutual TLS.
+
+use std::sync::Arc;
+
+use rustls::{
+    RootCertStore, ServerConfig, ServerConnection,
+    crypto::ring,
+    pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject},
+    server::WebPkiClientVerifier,
+};
+use x509_parser::{extensions::GeneralName, parse_x509_certificate, time::ASN1Time};
+
+use crate::text::prefix;
+
+const CHAIN: usize = 0;
+const KEY: usize = 1;
+const CLIENT_CA: usize = 2;
+
+const MAX_CALLER_NAME_BYTES: usize = 256;
+
+/// Takes a certificate chain, its key and, for mutual TLS, the clients' CAs, all as PEM.
+pub(crate) fn server_config(files: &[&[u8]]) -> Result<ServerConfig, (usize, String)> {
+    #[expect(deprecated, reason = "ring lacks post-quantum key exchange, but builds in seconds")]
+    let provider = Arc::new(ring::default_provider());
+    let builder = ServerConfig::builder_with_provider(Arc::clone(&provider));
+    let builder = builder
+        .with_safe_default_protocol_versions()
+        .map_err(|error| (CHAIN, error.to_string()))?;
+    let builder = match files.get(CLIENT_CA) {
+        None => builder.with_no_client_auth(),
+        Some(pem) => {
+            let mut roots = RootCertStore::empty();
+            for certificate in certificates(pem).map_err(|cause| (CLIENT_CA, cause))? {
+                roots.add(certificate).map_err(|error| (CLIENT_CA, error.to_string()))?;
+            }
+            let verifier =
+                WebPkiClientVerifier::builder_with_provider(roots.into(), provider).build();
+            builder.with_client_cert_verifier(
+                verifier.map_err(|error| (CLIENT_CA, error.to_string()))?,
+            )
+        }
+    };
+    let chain = certificates(files[CHAIN]).map_err(|cause| (CHAIN, cause))?;
+    if chain.first().is_some_and(has_expired) {
+        return Err((CHAIN, "the certificate has expired".to_owned()));
+    }
+    // The parser's own message could quote the key.
+    let key = PrivateKeyDer::from_pem_slice(without_bom(files[KEY]))
+        .map_err(|_| (KEY, "the file has no unencrypted private key in PEM form".to_owned()))?;
+    let mut config = builder
+        .with_single_cert(chain, key)
+        .map_err(|error| (KEY, format!("the key cannot be used with the certificate: {error}")))?;
+    config.alpn_protocols = vec![b"h2".to_vec()];
+    Ok(config)
+}
+
+fn has_expired(certificate: &CertificateDer<'_>) -> bool {
+    parse_x509_certificate(certificate)
+        .is_ok_and(|(_, parsed)| parsed.validity().not_after < ASN1Time::now())
+}
+
+fn without_bom(pem: &[u8]) -> &[u8] {
+    pem.strip_prefix("\u{feff}".as_bytes()).unwrap_or(pem)
+}
+
+fn certificates(pem: &[u8]) -> Result<Vec<CertificateDer<'static>>, String> {
+    let certificates = CertificateDer::pem_slice_iter(without_bom(pem))
+        .collect::<Result<Vec<_>, _>>()
+        .unwrap_or_default();
+    if certificates.is_empty()
+        || certificates.iter().any(|der| parse_x509_certificate(der).is_err())
+    {
+        return Err("the file does not hold whole certificates in PEM form".to_owned());
+    }
+    Ok(certificates)
+}
+
+/// The first URI or DNS name of the client's certificate, or else its subject.
+pub(crate) fn client_name(connection: &ServerConnection) -> Option<Arc<str>> {
+    let (_, certificate) = parse_x509_certificate(connection.peer_certificates()?.first()?).ok()?;
+    let alternatives = certificate.subject_alternative_name().ok().flatten();
+    let alternative = alternatives.iter().flat_map(|names| &names.value.general_names).find_map(
+        |name| match name {
+            GeneralName::URI(name) | GeneralName::DNSName(name) => Some((*name).to_owned()),
+            _ => None,
+        },
+    );
+    Some(
+        prefix(
+            &alternative.unwrap_or_else(|| certificate.subject().to_string()),
+            MAX_CALLER_NAME_BYTES,
+        )
+        .into(),
+    )
+}

@@ -1,0 +1,179 @@
+//! The methods of `PolicyService`.
+
+use std::{pin::Pin, sync::Arc};
+
+use tokio_stream::{Stream, StreamExt, wrappers::WatchStream};
+use tonic::{Request, Response, Status};
+
+use super::{
+    messages,
+    proto::{self, Reason, batch_authorize_response, policy_service_server::PolicyService},
+};
+use crate::{
+    policy::InvalidInput,
+    service::{Error, MAX_REPLY_BYTES, Page, PageRequest, Service, answers::Answer},
+    telemetry::{Call, Method},
+};
+
+/// A larger batch would keep the other calls on its thread waiting for over half a millisecond.
+const MAX_INLINE_BATCH: usize = 1000;
+
+/// A batch's reply holds this besides its results.
+const REVISION_FIELD_BYTES: usize = 34;
+
+#[derive(Clone)]
+pub(super) struct Handlers(pub(super) Arc<Service>);
+
+type Reply<T> = Result<Response<T>, Status>;
+
+fn call_of<T>(call: &Request<T>) -> Call<'_> {
+    // The caller is there only if something records it.
+    let caller = call.extensions().get();
+    let traceparent = caller.and_then(|_| call.metadata().get("traceparent")?.to_str().ok());
+    Call { caller, traceparent }
+}
+
+impl Handlers {
+    pub(super) fn answer_one(
+        &self,
+        call: &Request<proto::AuthorizeRequest>,
+    ) -> Result<proto::AuthorizeResponse, Status> {
+        let _timer = self.0.begin(Method::Authorize);
+        let (answer, revision) = self.0.authorize(call_of(call), call.get_ref().into())?;
+        let batch_authorize_response::Result { allowed, reason, explanation, .. } =
+            result(Ok(answer));
+        Ok(proto::AuthorizeResponse { allowed, reason, revision, explanation })
+    }
+}
+
+#[inline]
+fn result(answer: Result<Answer, InvalidInput>) -> batch_authorize_response::Result {
+    let (reason, explanation, error) = match answer {
+        Ok(answer) => (messages::reason(answer.decision), answer.explanation, String::new()),
+        Err(error) => (Reason::InvalidRequest, None, error.to_string()),
+    };
+    batch_authorize_response::Result {
+        allowed: reason == Reason::Granted,
+        reason: reason.into(),
+        explanation: explanation.map(|explanation| messages::explanation(*explanation)),
+        error,
+    }
+}
+
+fn answer_batch(
+    service: &Service,
+    call: &Request<proto::BatchAuthorizeRequest>,
+    is_explained: bool,
+) -> Result<proto::BatchAuthorizeResponse, Error> {
+    let requests = &call.get_ref().requests;
+    let (mut results, mut bytes) = (Vec::with_capacity(requests.len()), REVISION_FIELD_BYTES);
+    let revision =
+        service.authorize_each(call_of(call), requests.iter().map(Into::into), |answer| {
+            let result = result(answer);
+            if is_explained {
+                bytes += prost::encoding::message::encoded_len(1, &result);
+            }
+            results.push(result);
+            if bytes > MAX_REPLY_BYTES {
+                return Err(Error::TooLarge(
+                    "the explanations do not fit a 4 MiB reply; ask for fewer in one batch",
+                ));
+            }
+            Ok(())
+        })?;
+    Ok(proto::BatchAuthorizeResponse { results, revision })
+}
+
+#[tonic::async_trait]
+impl PolicyService for Handlers {
+    async fn authorize(
+        &self,
+        call: Request<proto::AuthorizeRequest>,
+    ) -> Reply<proto::AuthorizeResponse> {
+        self.answer_one(&call).map(Response::new)
+    }
+
+    async fn batch_authorize(
+        &self,
+        call: Request<proto::BatchAuthorizeRequest>,
+    ) -> Reply<proto::BatchAuthorizeResponse> {
+        let _timer = self.0.begin(Method::BatchAuthorize);
+        let requests = &call.get_ref().requests;
+        let is_explained = requests.iter().any(|request| request.explain);
+        let reply = if is_explained || requests.len() > MAX_INLINE_BATCH {
+            self.0.in_background(move |service| answer_batch(service, &call, is_explained)).await
+        } else {
+            answer_batch(&self.0, &call, false)
+        };
+        Ok(Response::new(reply?))
+    }
+
+    async fn list_permissions(
+        &self,
+        call: Request<proto::ListPermissionsRequest>,
+    ) -> Reply<proto::ListPermissionsResponse> {
+        let _timer = self.0.begin(Method::ListPermissions);
+        let query = call.into_inner();
+        let list = move |service: &Service| {
+            let request = messages::request(query.subject.as_ref(), query.filter.as_ref(), "");
+            service.list_permissions(
+                request,
+                PageRequest { size: query.page_size, token: &query.page_token },
+            )
+        };
+        let Page { content, revision, next_token } = self.0.in_background(list).await?;
+        Ok(Response::new(proto::ListPermissionsResponse {
+            permissions: content.permissions.into_iter().map(messages::permission).collect(),
+            all_permission: content.all_permission,
+            roles: content.roles,
+            disabled: content.disabled,
+            revision,
+            next_page_token: next_token,
+        }))
+    }
+
+    async fn list_subjects(
+        &self,
+        call: Request<proto::ListSubjectsRequest>,
+    ) -> Reply<proto::ListSubjectsResponse> {
+        let _timer = self.0.begin(Method::ListSubjects);
+        let query = call.into_inner();
+        let list = move |service: &Service| {
+            let request = messages::request(None, query.resource.as_ref(), &query.action);
+            service.list_subjects(
+                request,
+                PageRequest { size: query.page_size, token: &query.page_token },
+            )
+        };
+        let Page { content, revision, next_token } = self.0.in_background(list).await?;
+        Ok(Response::new(proto::ListSubjectsResponse {
+            users: content.users,
+            auth_types: content.auth_types,
+            revision,
+            next_page_token: next_token,
+        }))
+    }
+
+    async fn get_policy_status(
+        &self,
+        _: Request<proto::GetPolicyStatusRequest>,
+    ) -> Reply<proto::GetPolicyStatusResponse> {
+        let _timer = self.0.begin(Method::GetPolicyStatus);
+        let status = Some(messages::policy_status(&self.0.policy.status()));
+        Ok(Response::new(proto::GetPolicyStatusResponse { status }))
+    }
+
+    type WatchPolicyStream =
+        Pin<Box<dyn Stream<Item = Result<proto::WatchPolicyResponse, Status>> + Send>>;
+
+    async fn watch_policy(
+        &self,
+        _: Request<proto::WatchPolicyRequest>,
+    ) -> Reply<Self::WatchPolicyStream> {
+        let statuses = WatchStream::new(self.0.policy.changes());
+        let replies = statuses.map(|status| {
+            Ok(proto::WatchPolicyResponse { status: Some(messages::policy_status(&status)) })
+        });
+        Ok(Response::new(Box::pin(replies)))
+    }
+}

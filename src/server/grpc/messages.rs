@@ -1,0 +1,113 @@
+//! Between protobuf messages and the service's own types.
+
+use tonic::Status;
+
+use super::proto::{self, Reason};
+use crate::{
+    format::{Diagnostic, Severity},
+    policy::{Decision, Explanation, Permission, Request},
+    reload, service,
+    text::{prefix, printable},
+};
+
+/// With their texts cut short, this many always fit a message.
+const MAX_LISTED_DIAGNOSTICS: usize = 500;
+const MAX_DIAGNOSTIC_TEXT_BYTES: usize = 2048;
+
+#[inline]
+pub(super) fn request<'a>(
+    subject: Option<&'a proto::Subject>,
+    resource: Option<&'a proto::Resource>,
+    action: &'a str,
+) -> Request<'a> {
+    let mut request = Request { action, ..Request::default() };
+    if let Some(subject) = subject {
+        (request.user, request.auth_type) = (&subject.user, &subject.auth_type);
+    }
+    if let Some(proto::Resource { r#type, repository, image }) = resource {
+        (request.permission_type, request.repository, request.image) = (r#type, repository, image);
+    }
+    request
+}
+
+impl<'a> From<&'a proto::AuthorizeRequest> for Request<'a> {
+    #[inline]
+    fn from(message: &'a proto::AuthorizeRequest) -> Self {
+        let proto::AuthorizeRequest { subject, resource, action, explain } = message;
+        Self { explain: *explain, ..request(subject.as_ref(), resource.as_ref(), action) }
+    }
+}
+
+impl From<service::Error> for Status {
+    fn from(error: service::Error) -> Self {
+        let status = match error {
+            service::Error::Invalid(_) => Self::invalid_argument,
+            service::Error::PolicyChanged => Self::aborted,
+            service::Error::TooLarge(_) => Self::resource_exhausted,
+            service::Error::Internal => Self::internal,
+        };
+        status(error.to_string())
+    }
+}
+
+pub(super) fn reason(decision: Decision) -> Reason {
+    match decision {
+        Decision::Granted => Reason::Granted,
+        Decision::NoMatchingGrant => Reason::NoMatchingGrant,
+        Decision::UserDisabled => Reason::UserDisabled,
+        Decision::UserInvalid => Reason::UserFileInvalid,
+    }
+}
+
+pub(super) fn explanation(explanation: Explanation) -> proto::Explanation {
+    proto::Explanation {
+        grants: explanation.grants.into_iter().map(permission).collect(),
+        user_has_file: explanation.user_has_file,
+        consulted_roles: explanation.consulted_roles,
+        disabled_roles: explanation.disabled_roles,
+        missing_roles: explanation.missing_roles,
+        invalid_roles: explanation.invalid_roles,
+        all_permission_sources: explanation.all_permission_sources,
+    }
+}
+
+pub(super) fn permission(permission: Permission) -> proto::Permission {
+    let Permission { permission_type, repository, image, actions, sources } = permission;
+    let resource = Some(proto::Resource { r#type: permission_type, repository, image });
+    proto::Permission { resource, actions, sources }
+}
+
+pub(super) fn policy_status(status: &reload::Status) -> proto::PolicyStatus {
+    let policy = status.snapshot.policy();
+    let by_severity = [Severity::Error, Severity::Warning, Severity::Note].into_iter();
+    let listed = by_severity.flat_map(|severity| {
+        status.diagnostics.iter().filter(move |found| found.severity == severity)
+    });
+    proto::PolicyStatus {
+        revision: status.snapshot.revision().to_owned(),
+        stale: status.is_stale,
+        loaded_at: Some(status.loaded_at.into()),
+        user_count: policy.user_count() as u32,
+        role_count: policy.role_count() as u32,
+        diagnostics: listed.take(MAX_LISTED_DIAGNOSTICS).map(diagnostic).collect(),
+        error_count: Diagnostic::count(&status.diagnostics, Severity::Error) as u32,
+        warning_count: Diagnostic::count(&status.diagnostics, Severity::Warning) as u32,
+    }
+}
+
+fn diagnostic(found: &Diagnostic) -> proto::Diagnostic {
+    let bounded = |text: &str| prefix(&printable(text), MAX_DIAGNOSTIC_TEXT_BYTES).to_owned();
+    let severity = match found.severity {
+        Severity::Error => proto::Severity::Error,
+        Severity::Warning => proto::Severity::Warning,
+        Severity::Note => proto::Severity::Note,
+    };
+    proto::Diagnostic {
+        severity: severity.into(),
+        file: bounded(&found.file),
+        line: found.position.map_or(0, |at| at.line),
+        column: found.position.map_or(0, |at| at.column),
+        message: bounded(&found.message),
+        suggestion: bounded(found.suggestion.as_deref().unwrap_or_default()),
+    }
+}

@@ -1,0 +1,97 @@
+//! The gRPC front: `PolicyService`, health and reflection.
+
+mod handlers;
+mod messages;
+pub(crate) mod proto;
+mod reflection;
+mod unary;
+
+use std::sync::Arc;
+
+use handlers::Handlers;
+use http::Request;
+use hyper::body::Incoming;
+use proto::policy_service_server::PolicyServiceServer;
+use reflection::Reflection;
+use rustls::ServerConfig;
+use tonic::{Status, codegen::Service as _};
+
+use super::{
+    auth::Credentials,
+    health::{self, Health},
+    net::{Front, Reply, ready},
+};
+use crate::{
+    service::{MAX_REPLY_BYTES, Service},
+    telemetry::Caller,
+};
+
+const POLICY_PREFIX: &str = "/artifactpdp.v1.PolicyService/";
+
+pub(super) struct GrpcFront {
+    service: Arc<Service>,
+    credentials: Arc<Credentials>,
+    health: Arc<Health>,
+    reflection: Reflection,
+    policy: PolicyServiceServer<Handlers>,
+    max_message_bytes: usize,
+}
+
+impl GrpcFront {
+    pub(super) fn new(
+        service: &Arc<Service>,
+        credentials: &Arc<Credentials>,
+        health: &Arc<Health>,
+        max_message_bytes: usize,
+    ) -> Result<Self, tonic_reflection::server::Error> {
+        Ok(Self {
+            service: Arc::clone(service),
+            credentials: Arc::clone(credentials),
+            health: Arc::clone(health),
+            reflection: Reflection::new()?,
+            policy: PolicyServiceServer::new(Handlers(Arc::clone(service)))
+                .max_decoding_message_size(max_message_bytes)
+                .max_encoding_message_size(MAX_REPLY_BYTES),
+            max_message_bytes,
+        })
+    }
+
+    /// Returns the line of the caller's token, if tokens are in use.
+    fn authenticate(&self, call: &Request<Incoming>) -> Result<Option<usize>, Status> {
+        let Some(tokens) = &self.credentials.tokens else { return Ok(None) };
+        tokens.current().line_of(call.headers()).map(Some).ok_or_else(|| {
+            self.service.telemetry.metrics.unauthenticated_calls.inc();
+            Status::unauthenticated("send a valid token as `authorization: Bearer TOKEN`")
+        })
+    }
+
+    fn route(&self, call: Request<Incoming>) -> Reply {
+        match call.uri().path() {
+            unary::PATH => {
+                unary::authorize(Handlers(Arc::clone(&self.service)), self.max_message_bytes, call)
+            }
+            path if path.starts_with(POLICY_PREFIX) => self.policy.clone().call(call),
+            _ => self.reflection.call(call),
+        }
+    }
+}
+
+impl Front for GrpcFront {
+    fn call(&self, caller: &Caller, mut call: Request<Incoming>) -> Reply {
+        if call.uri().path().starts_with(health::PATH_PREFIX) {
+            return self.health.service().call(call);
+        }
+        let token_line = match self.authenticate(&call) {
+            Ok(token_line) => token_line,
+            Err(status) => return ready(status.into_http()),
+        };
+        if self.service.telemetry.decision_log.is_some() {
+            call.extensions_mut().insert(Caller { token_line, ..caller.clone() });
+        }
+        self.route(call)
+    }
+
+    fn tls(&self) -> Option<Arc<ServerConfig>> {
+        self.credentials.tls.as_ref().map(|tls| Arc::clone(&tls.current()))
+    }
+}

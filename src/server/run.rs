@@ -1,0 +1,174 @@
+//! Joins the fronts to their ports, and runs them from the start to the end of the drain.
+
+use std::{io, net::SocketAddr, sync::Arc, time::Duration};
+
+use tokio::{
+    net::TcpListener,
+    time::{Instant, sleep, timeout_at},
+};
+use tokio_util::{sync::CancellationToken, task::TaskTracker};
+use tonic_health::ServingStatus;
+
+use super::{
+    admin::AdminFront,
+    auth::Credentials,
+    grpc::GrpcFront,
+    health::Health,
+    net::{Front, Limits, Port, Shutdown, Signals, listener, workers},
+};
+use crate::{service::Service, telemetry::Telemetry, text::quote};
+
+/// How much of the shutdown timeout is kept for writing out the logs, at most.
+const FLUSH_TIME: Duration = Duration::from_secs(1);
+
+const MAX_ADMIN_CONNECTIONS: usize = 256;
+
+pub(crate) struct Server {
+    pub(crate) service: Arc<Service>,
+    pub(crate) credentials: Arc<Credentials>,
+    pub(crate) listen: String,
+    pub(crate) admin_listen: Option<String>,
+    pub(crate) threads: usize,
+    pub(crate) limits: Limits,
+    pub(crate) shutdown: Shutdown,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum StartError {
+    #[error("cannot listen on {}: {}", quote(.0), .1.to_string().to_lowercase())]
+    Listen(String, io::Error),
+    #[error("cannot start a thread: {0}")]
+    Threads(#[from] io::Error),
+    #[error("cannot listen for signals: {0}")]
+    Signals(io::Error),
+    #[error(transparent)]
+    Reflection(#[from] tonic_reflection::server::Error),
+}
+
+impl Server {
+    /// Serves until a signal says to stop.
+    pub(crate) async fn run(self, mut signals: Signals) -> Result<(), StartError> {
+        let (health, draining) = (Arc::new(Health::new().await), CancellationToken::new());
+        let (workers, connections) = (workers::start(self.threads)?, TaskTracker::new());
+        let (listener, address) = bind(&self.listen).await?;
+        let admin = match &self.admin_listen {
+            Some(address) => Some(bind(address).await?),
+            None => None,
+        };
+        let port = self.grpc_port(&health, &draining)?;
+        let accepting = [tokio::spawn(listener::accept(
+            port.into(),
+            listener,
+            workers.clone(),
+            connections.clone(),
+        ))];
+        warn_if_exposed(&self.credentials, address);
+        tracing::info!(%address, tls = self.credentials.tls.is_some(), threads = self.threads, "listening");
+        if let Some((listener, address)) = admin {
+            tracing::info!(%address, "admin port open");
+            let port = self.admin_port(&health).into();
+            tokio::spawn(listener::accept(port, listener, workers, TaskTracker::new()));
+        }
+
+        let delay = signals.run(self.shutdown, || self.reload_everything()).await;
+        let flush_time = FLUSH_TIME.min(self.shutdown.timeout.saturating_sub(delay) / 4);
+        let drain_ends = Instant::now() + self.shutdown.timeout - flush_time;
+        health.report(ServingStatus::NotServing).await;
+        tracing::info!(delay = %humantime::format_duration(delay), "shutting down");
+        tokio::select! {
+            () = sleep(delay) => {}
+            () = signals.stop_requested() => {}
+        }
+
+        accepting.iter().for_each(|task| task.abort());
+        draining.cancel();
+        connections.close();
+        if timeout_at(drain_ends, connections.wait()).await.is_err() {
+            tracing::warn!(
+                connections = connections.len(),
+                "the shutdown timeout has passed; closing what is left"
+            );
+        }
+        flush_logs(&self.service.telemetry, drain_ends, flush_time);
+        Ok(())
+    }
+
+    fn port(
+        &self,
+        name: &'static str,
+        front: impl Front + 'static,
+        draining: &CancellationToken,
+    ) -> Port {
+        Port {
+            name,
+            front: Box::new(front),
+            limits: self.limits.clone(),
+            accepts_http1: true,
+            metrics: self.service.telemetry.metrics.connections.clone(),
+            draining: draining.clone(),
+        }
+    }
+
+    fn grpc_port(
+        &self,
+        health: &Arc<Health>,
+        draining: &CancellationToken,
+    ) -> Result<Port, StartError> {
+        let front = GrpcFront::new(
+            &self.service,
+            &self.credentials,
+            health,
+            self.limits.max_message_bytes,
+        )?;
+        Ok(Port { accepts_http1: false, ..self.port("Policy", front, draining) })
+    }
+
+    /// It answers until the process ends, and no drain waits for it.
+    fn admin_port(&self, health: &Arc<Health>) -> Port {
+        let front = AdminFront {
+            service: Arc::clone(&self.service),
+            credentials: Arc::clone(&self.credentials),
+            health: Arc::clone(health),
+        };
+        let mut port = self.port("Admin", front, &CancellationToken::new());
+        (port.limits.max_connections, port.metrics.open) = (MAX_ADMIN_CONNECTIONS, None);
+        port
+    }
+
+    fn reload_everything(&self) {
+        self.service.policy.force_reload();
+        self.credentials.force_reload();
+        self.service.telemetry.decision_log.iter().for_each(|log| log.writer.reopen());
+    }
+}
+
+async fn bind(address: &str) -> Result<(TcpListener, SocketAddr), StartError> {
+    let bound = TcpListener::bind(address)
+        .await
+        .and_then(|listener| listener.local_addr().map(|local| (listener, local)));
+    bound.map_err(|error| StartError::Listen(address.to_owned(), error))
+}
+
+fn warn_if_exposed(credentials: &Credentials, address: SocketAddr) {
+    if address.ip().to_canonical().is_loopback() {
+        return;
+    }
+    if credentials.tokens.is_none() && !credentials.checks_client_certificates {
+        tracing::warn!(
+            "anyone who can reach this port can read the whole policy, as there is no caller authentication; set --token-file or --tls-client-ca"
+        );
+    } else if credentials.tls.is_none() {
+        tracing::warn!("tokens cross the network unencrypted; set --tls-cert and --tls-key");
+    }
+}
+
+/// Gives up on a blocked log after a few seconds, and always within the shutdown timeout.
+fn flush_logs(telemetry: &Telemetry, drain_ends: Instant, flush_time: Duration) {
+    let began = Instant::now().min(drain_ends).into_std();
+    let decisions_end = (began + 4 * FLUSH_TIME).min(drain_ends.into_std()) + flush_time / 2;
+    if telemetry.decision_log.as_ref().is_some_and(|log| !log.writer.flush(decisions_end)) {
+        tracing::warn!("the decision log is blocked; its last lines are lost");
+    }
+    tracing::info!("stopped");
+    telemetry.service_log.flush(std::time::Instant::now() + flush_time / 4);
+}

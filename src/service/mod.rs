@@ -1,0 +1,115 @@
+//! Decides, explains and lists, in plain Rust types. Every front calls it, so each is counted and
+//! logged by the same code.
+
+pub(crate) mod answers;
+mod paging;
+
+use std::sync::Arc;
+
+use answers::Answer;
+pub(crate) use paging::{MAX_REPLY_BYTES, Page, PageRequest};
+
+use crate::{
+    policy::{InvalidInput, Permissions, Request, Subjects},
+    reload::LivePolicy,
+    telemetry::{Call, Method, Outcome, Telemetry, Timer},
+};
+
+/// Why a call has no answer.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    #[error(transparent)]
+    Invalid(#[from] InvalidInput),
+    #[error("page_token: the policy has changed since the first page; start again")]
+    PolicyChanged,
+    #[error("{0}")]
+    TooLarge(&'static str),
+    #[error("the request could not be answered")]
+    Internal,
+}
+
+pub(crate) struct Service {
+    pub(crate) policy: LivePolicy,
+    pub(crate) telemetry: Telemetry,
+}
+
+impl Service {
+    /// Times a call until the result is dropped.
+    pub(crate) fn begin(&self, method: Method) -> Timer<'_> {
+        self.telemetry.metrics.time(method)
+    }
+
+    /// Returns the answer and the revision that gave it.
+    pub(crate) fn authorize(
+        &self,
+        call: Call<'_>,
+        request: Request<'_>,
+    ) -> Result<(Answer, String), Error> {
+        let snapshot = &self.policy.status().snapshot;
+        let answer = answers::authorize(snapshot, request);
+        self.record(call, snapshot.revision(), [request], &[outcome_of(&answer)]);
+        Ok((answer?, snapshot.revision().to_owned()))
+    }
+
+    /// Answers from one snapshot, and returns its revision. If `take` fails, nothing is recorded.
+    pub(crate) fn authorize_each<'r>(
+        &self,
+        call: Call<'_>,
+        requests: impl ExactSizeIterator<Item = Request<'r>> + Clone,
+        mut take: impl FnMut(Result<Answer, InvalidInput>) -> Result<(), Error>,
+    ) -> Result<String, Error> {
+        let snapshot = self.policy.snapshot();
+        let mut outcomes = Vec::with_capacity(requests.len());
+        for request in requests.clone() {
+            let answer = answers::authorize(&snapshot, request);
+            outcomes.push(outcome_of(&answer));
+            take(answer)?;
+        }
+        self.record(call, snapshot.revision(), requests, &outcomes);
+        Ok(snapshot.revision().to_owned())
+    }
+
+    pub(crate) fn list_permissions(
+        &self,
+        request: Request<'_>,
+        page: PageRequest<'_>,
+    ) -> Result<Page<Permissions>, Error> {
+        answers::list_permissions(&self.policy.snapshot(), request, page)
+    }
+
+    pub(crate) fn list_subjects(
+        &self,
+        request: Request<'_>,
+        page: PageRequest<'_>,
+    ) -> Result<Page<Subjects>, Error> {
+        answers::list_subjects(&self.policy.snapshot(), request, page)
+    }
+
+    /// Runs slow work away from the threads that answer single decisions.
+    pub(crate) async fn in_background<T: Send + 'static>(
+        self: &Arc<Self>,
+        work: impl FnOnce(&Self) -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        let service = Arc::clone(self);
+        tokio::task::spawn_blocking(move || work(&service)).await.map_err(|_| Error::Internal)?
+    }
+
+    fn record<'r>(
+        &self,
+        call: Call<'_>,
+        revision: &str,
+        requests: impl IntoIterator<Item = Request<'r>>,
+        outcomes: &[Outcome],
+    ) {
+        self.telemetry.metrics.count_decisions(outcomes);
+        if let Some(log) = &self.telemetry.decision_log {
+            log.record(call, revision, requests.into_iter().zip(outcomes.iter().copied()));
+        }
+    }
+}
+
+fn outcome_of(answer: &Result<Answer, InvalidInput>) -> Outcome {
+    answer
+        .as_ref()
+        .map_or(Outcome::Invalid, |answer| Outcome::Decided(answer.kind, answer.decision))
+}

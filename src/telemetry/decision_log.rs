@@ -1,0 +1,104 @@
+//! One JSON line for each decision.
+
+use std::time::SystemTime;
+
+use serde::Serialize;
+
+use super::{Call, Caller, LogWriter, Outcome, reason_name};
+use crate::{
+    policy::{Decision, MAX_NAME_BYTES, Request},
+    text::{harden_json, prefix},
+};
+
+const TYPICAL_LINE_BYTES: usize = 400;
+
+#[derive(Serialize)]
+struct Line<'a> {
+    time: &'a str,
+    subject: Subject<'a>,
+    resource: Resource<'a>,
+    action: &'a str,
+    result: &'static str,
+    reason: &'static str,
+    revision: &'a str,
+    caller: Option<&'a Caller>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    trace_id: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+struct Subject<'a> {
+    user: &'a str,
+    auth_type: &'a str,
+}
+
+#[derive(Serialize)]
+struct Resource<'a> {
+    r#type: &'a str,
+    repository: &'a str,
+    image: &'a str,
+}
+
+pub(crate) struct DecisionLog {
+    pub(crate) writer: LogWriter,
+}
+
+impl DecisionLog {
+    pub(crate) fn record<'a>(
+        &self,
+        call: Call<'_>,
+        revision: &str,
+        decisions: impl Iterator<Item = (Request<'a>, Outcome)>,
+    ) {
+        let time = humantime::format_rfc3339_micros(SystemTime::now().max(SystemTime::UNIX_EPOCH))
+            .to_string();
+        let trace_id = call.traceparent.and_then(trace_id);
+        let mut lines = Vec::with_capacity(TYPICAL_LINE_BYTES * decisions.size_hint().0);
+        for (request, outcome) in decisions {
+            // Only an invalid request has longer names.
+            let cut = |name| prefix(name, MAX_NAME_BYTES);
+            let (result, reason) = match outcome {
+                Outcome::Decided(_, decision @ Decision::Granted) => {
+                    ("allow", reason_name(decision))
+                }
+                Outcome::Decided(_, decision) => ("deny", reason_name(decision)),
+                Outcome::Invalid => ("invalid", "invalid_request"),
+            };
+            let line = Line {
+                time: &time,
+                subject: Subject { user: cut(request.user), auth_type: cut(request.auth_type) },
+                resource: Resource {
+                    r#type: cut(request.permission_type),
+                    repository: cut(request.repository),
+                    image: cut(request.image),
+                },
+                action: cut(request.action),
+                result,
+                reason,
+                revision,
+                caller: call.caller,
+                trace_id,
+            };
+            // Writing strings and numbers to memory cannot fail.
+            let _ = serde_json::to_writer(&mut lines, &line);
+            lines.push(b'\n');
+        }
+        if let Ok(lines) = String::from_utf8(lines) {
+            self.writer.send(harden_json(lines).into_bytes());
+        }
+    }
+}
+
+/// The second field of a W3C `traceparent` header, if the header is well formed.
+fn trace_id(header: &str) -> Option<&str> {
+    let mut fields = header.split('-');
+    let mut hex_field = |length| {
+        fields.next().filter(|field| {
+            field.len() == length && field.bytes().all(|c| matches!(c, b'0'..=b'9' | b'a'..=b'f'))
+        })
+    };
+    let (version, trace, parent, _flags) =
+        (hex_field(2)?, hex_field(32)?, hex_field(16)?, hex_field(2)?);
+    let is_zero = |id: &str| id.bytes().all(|c| c == b'0');
+    (version != "ff" && !is_zero(trace) && !is_zero(parent)).then_some(trace)
+}

@@ -1,0 +1,57 @@
+//! What the service tells its operators: metrics and logs. It knows no transport.
+
+mod decision_log;
+mod log_writer;
+mod metrics;
+
+use std::{net::SocketAddr, sync::Arc};
+
+pub(crate) use decision_log::DecisionLog;
+pub(crate) use log_writer::{LogWriter, Open};
+pub(crate) use metrics::{ConnectionMetrics, Method, Metrics, Timer};
+use serde::Serialize;
+
+use crate::policy::{Decision, PermissionType};
+
+pub(crate) struct Telemetry {
+    pub(crate) metrics: Metrics,
+    pub(crate) service_log: LogWriter,
+    pub(crate) decision_log: Option<DecisionLog>,
+}
+
+/// Which program asked, as opposed to the user that it asked about.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Caller {
+    pub(crate) address: SocketAddr,
+    /// The name in its client certificate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) certificate: Option<Arc<str>>,
+    /// The line of the token file that its token stands on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) token_line: Option<usize>,
+}
+
+/// What a front knows of a call, besides its requests.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Call<'a> {
+    pub(crate) caller: Option<&'a Caller>,
+    /// The W3C header of that name.
+    pub(crate) traceparent: Option<&'a str>,
+}
+
+/// How a request ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Decided(PermissionType, Decision),
+    Invalid,
+}
+
+/// A decision's name in logs and JSON.
+pub(crate) fn reason_name(decision: Decision) -> &'static str {
+    match decision {
+        Decision::Granted => "granted",
+        Decision::NoMatchingGrant => "no_matching_grant",
+        Decision::UserDisabled => "user_disabled",
+        Decision::UserInvalid => "user_file_invalid",
+    }
+}
