@@ -59,7 +59,7 @@ impl Report<'_> {
         }
         let mut written = yaml::written_bans(text);
         written.retain(|ban| {
-            ban.form != Form::Field
+            matches!(ban.form, Form::InText | Form::Appended)
                 && self
                     .enabled_fields
                     .binary_search_by_key(&ban.position.line, |at| at.line)

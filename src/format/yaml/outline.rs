@@ -3,18 +3,22 @@
 
 use std::collections::HashSet;
 
-use super::{FALSE_WORDS, PASSWORD_KEYS, Position};
-use crate::policy::Name;
+use super::{FALSE_WORDS, PASSWORD_KEYS, Position, parse};
+use crate::{policy::Name, text::prefix};
 
 const ENABLED: &str = "enabled";
 const MAX_DEPTH: usize = 64;
+const MAX_KEY_BYTES: usize = 4096;
+
+/// A path keeps this many keys from each of its ends, which is enough to tell whose ban it is.
+const PATH_ENDS: usize = 4;
 const TAB_WIDTH: usize = 8;
 
 /// Merges, code fences and document markers interrupt a mapping without ending it.
 const MARKERS: [&str; 7] = ["<<<<<<<", "=======", ">>>>>>>", "|||||||", "```", "---", "..."];
 
 /// A place where the text says `enabled: false`.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub(crate) struct WrittenBan {
     /// The keys around it, outermost first.
     pub(crate) path: Vec<Name>,
@@ -25,6 +29,8 @@ pub(crate) struct WrittenBan {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
     Field,
+    /// In a mapping that `<<` merges in.
+    Merged,
     /// On a line of its own, but within the text of the field above.
     InText,
     /// At the end of another line, as `echo >>` leaves it in a file with no final line end.
@@ -33,7 +39,7 @@ pub(crate) enum Form {
 
 /// A key whose value has not ended.
 struct Frame<'a> {
-    key: &'a str,
+    key: Name,
     column: usize,
     anchor: Option<&'a str>,
     /// Its value began as text, so YAML takes the lines below for more of it.
@@ -43,7 +49,11 @@ struct Frame<'a> {
 #[derive(Default)]
 struct Outline<'a> {
     frames: Vec<Frame<'a>>,
+    /// Those of a mapping with a ban, and those of a false value.
     banned_anchors: HashSet<&'a str>,
+    false_anchors: HashSet<&'a str>,
+    /// The mappings with an `enabled` of their own, which wins over one that is merged in.
+    own_switches: HashSet<Vec<Name>>,
     found: Vec<WrittenBan>,
 }
 
@@ -64,7 +74,9 @@ pub(crate) fn written_bans(text: &str) -> Vec<WrittenBan> {
         let position = Position { line: number, column: lead.chars().count() as u32 + 1 };
         outline.read_line(content.trim_end(), indent, position, lines.peek().is_none());
     }
-    outline.found
+    let Outline { mut found, own_switches, .. } = outline;
+    found.retain(|ban| ban.form != Form::Merged || !own_switches.contains(&ban.path));
+    found
 }
 
 impl<'a> Outline<'a> {
@@ -72,7 +84,7 @@ impl<'a> Outline<'a> {
         if !line.starts_with('#') {
             let outer = self.frames.partition_point(|frame| frame.column < indent);
             // A ban that is indented too little, among names, belongs to the name above it.
-            let is_stray = outer == 1 && split_word(line).0.eq_ignore_ascii_case(ENABLED);
+            let is_stray = outer == 1 && split_word(line, true).0.eq_ignore_ascii_case(ENABLED);
             self.frames.truncate(outer + usize::from(is_stray && self.is_in_section()));
         }
         let (outer, is_in_text) = (self.frames.len(), self.frames.iter().any(|key| key.holds_text));
@@ -80,15 +92,17 @@ impl<'a> Outline<'a> {
         let has_comment = self.read_words(line, indent, position, form);
 
         let Some(before) = before_final_ban(line) else { return };
-        let first_key = self.frames.get(outer).map_or("", |frame| frame.key);
+        let first_key = self.frames.get(outer).map_or("", |frame| frame.key.as_str());
         let is_password = PASSWORD_KEYS.iter().any(|key| first_key.eq_ignore_ascii_case(key));
-        let ends_a_longer_word = before.ends_with(['_', '-']);
-        let is_appended = if is_password {
-            !has_comment || !before.ends_with([' ', '#'])
-        } else if has_comment {
-            is_last && !ends_a_longer_word && !before.ends_with([' ', '\t', '#'])
+        // `mfa_enabled`, `mfa.enabled` and `mfaEnabled` are words of their own.
+        let ends_a_longer_word =
+            before.ends_with(['_', '-', '.']) || !line[before.len()..].starts_with(ENABLED);
+        let is_appended = if has_comment {
+            (is_last || is_password) && !ends_a_longer_word && !before.ends_with([' ', '\t', '#'])
         } else {
-            !ends_a_longer_word && (is_in_text || before.contains(':') || before.starts_with("- "))
+            is_password
+                || (!ends_a_longer_word
+                    && (is_in_text || before.contains(':') || before.starts_with("- ")))
         };
         if is_appended {
             let depth = self.frames.len().min(outer + 1);
@@ -106,7 +120,7 @@ impl<'a> Outline<'a> {
             let (word, after) = match first {
                 '#' => return true,
                 '{' | '[' | '}' | ']' | ',' | ':' => rest.split_at(1),
-                _ => split_word(rest),
+                _ => split_word(rest, self.frames.len() == outer && brackets.is_empty()),
             };
             rest = after.trim_start();
             match first {
@@ -119,17 +133,23 @@ impl<'a> Outline<'a> {
                     self.frames.last_mut().into_iter().for_each(|key| key.anchor = Some(&word[1..]))
                 }
                 '*' if self.banned_anchors.contains(&word[1..]) => {
-                    let is_merge = self.frames.last().is_some_and(|frame| frame.key == "<<");
-                    self.add(self.frames.len() - usize::from(is_merge), position, Form::Field);
+                    self.add(self.frames.len(), position, Form::Field)
                 }
                 _ if rest.starts_with(':') => {
-                    self.frames.push(Frame { key: word, column, anchor: None, holds_text: false });
+                    let key = unquoted(prefix(word, MAX_KEY_BYTES));
+                    if key.eq_ignore_ascii_case(ENABLED) {
+                        self.own_switches.insert(path_of(&self.frames));
+                    }
+                    self.frames.push(Frame { key, column, anchor: None, holds_text: false });
                 }
                 _ => {
                     let is_own_line = self.frames.len() > outer;
+                    let is_false =
+                        is_false(word) || (first == '*' && self.false_anchors.contains(&word[1..]));
                     let Some(frame) = self.frames.last_mut() else { continue };
                     frame.holds_text |= is_own_line && brackets.is_empty();
-                    if frame.key.eq_ignore_ascii_case(ENABLED) && is_false(word) {
+                    self.false_anchors.extend(frame.anchor.filter(|_| is_false));
+                    if is_false && frame.key.eq_ignore_ascii_case(ENABLED) {
                         self.add(self.frames.len() - 1, position, form);
                     }
                 }
@@ -139,26 +159,45 @@ impl<'a> Outline<'a> {
     }
 
     fn is_in_section(&self) -> bool {
-        self.frames.first().is_some_and(|frame| ["users", "roles"].contains(&frame.key))
+        self.frames.first().is_some_and(|frame| ["users", "roles"].contains(&frame.key.as_str()))
     }
 
     fn add(&mut self, depth: usize, position: Position, form: Form) {
-        let frames = &self.frames[..depth];
+        let (frames, form) = match &self.frames[..depth] {
+            [outer @ .., last] if last.key == "<<" => (outer, Form::Merged),
+            frames => (frames, form),
+        };
         self.banned_anchors.extend(frames.last().and_then(|frame| frame.anchor));
-        let path =
-            frames.iter().map(|frame| Name::new(crate::text::prefix(frame.key, 2048))).collect();
-        self.found.push(WrittenBan { path, position, form });
+        let ban = WrittenBan { path: path_of(frames), position, form };
+        if self.found.last() != Some(&ban) {
+            self.found.push(ban);
+        }
     }
 }
 
-/// The key or value at the start of `text`, without its quotes, and what follows it.
-fn split_word(text: &str) -> (&str, &str) {
+fn path_of(frames: &[Frame<'_>]) -> Vec<Name> {
+    let (outer, rest) = frames.split_at(frames.len().min(PATH_ENDS));
+    let inner = &rest[rest.len().saturating_sub(PATH_ENDS)..];
+    outer.iter().chain(inner).map(|frame| frame.key.clone()).collect()
+}
+
+fn unquoted(key: &str) -> Name {
+    let parsed = key.starts_with(['"', '\'']).then(|| parse(key, 0).ok()?.text().cloned());
+    parsed.flatten().unwrap_or_else(|| key.into())
+}
+
+/// The key or value at the start of `text`, and what follows it. A key that starts its line may
+/// hold brackets and commas, as `dependabot[bot]` does.
+fn split_word(text: &str, starts_line: bool) -> (&str, &str) {
     if let Some(quote) = text.chars().next().filter(|c| matches!(c, '"' | '\'')) {
-        return text[1..].split_once(quote).unwrap_or((&text[1..], ""));
+        return text.split_at(end_of_quoted(text, quote));
     }
+    let key_end =
+        starts_line.then(|| text.find(": ").or_else(|| text.strip_suffix(':').map(str::len)));
+    let key_end = key_end.flatten().unwrap_or(0);
     let is_marked = text.starts_with(['&', '*', '!']) || text.starts_with("- ");
     let is_end = |&(at, c): &(usize, char)| match c {
-        ',' | '{' | '}' | '[' | ']' => true,
+        ',' | '{' | '}' | '[' | ']' => at >= key_end,
         ' ' | '\t' => is_marked || text[at + 1..].starts_with('#'),
         ':' => {
             text[at + 1..].chars().next().is_none_or(|next| " \t{[\"'".contains(next))
@@ -169,6 +208,19 @@ fn split_word(text: &str) -> (&str, &str) {
     let (word, after) =
         text.split_at(text.char_indices().find(is_end).map_or(text.len(), |end| end.0));
     (word.trim_end(), after)
+}
+
+fn end_of_quoted(text: &str, quote: char) -> usize {
+    let mut rest = text.char_indices().skip(1).peekable();
+    while let Some((at, c)) = rest.next() {
+        match (c, quote) {
+            ('\\', '"') => _ = rest.next(),
+            ('\'', '\'') if rest.next_if(|next| next.1 == quote).is_some() => {}
+            _ if c == quote => return at + 1,
+            _ => {}
+        }
+    }
+    text.len()
 }
 
 fn is_false(word: &str) -> bool {

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::storage::{Entry, Event, File, Obstacle};
-use crate::policy::Bans;
+use crate::{format::Standing, policy::Bans};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Waits {
@@ -46,8 +46,8 @@ pub(super) struct Change<P> {
     pub(super) earliest: Instant,
     /// When it was last seen to move.
     pub(super) latest: Instant,
-    /// The file is a user's, and held a ban before.
-    pub(super) replaces_ban: bool,
+    /// What the file said of its user before; `Enabled` for any other file.
+    pub(super) previous: Standing,
     /// Every ban read in it so far. They are in force while it waits.
     pub(super) bans: Option<Box<Bans>>,
     /// This version has been read, if only for its bans.
@@ -69,7 +69,7 @@ impl<P> Change<P> {
             noticed: now,
             earliest,
             latest: now,
-            replaces_ban: false,
+            previous: Standing::Enabled,
             bans: None,
             is_read: false,
             is_in_hand: false,
@@ -87,9 +87,14 @@ impl<P> Change<P> {
         self.file = file;
     }
 
-    /// Whether the user is shut out while this waits.
+    /// Whether its user would be let in if the file were taken for gone. An invalid file may be a
+    /// misspelt ban.
+    pub(super) fn shuts_out(&self) -> bool {
+        self.previous == Standing::Invalid || self.holds_ban()
+    }
+
     pub(super) fn holds_ban(&self) -> bool {
-        self.replaces_ban
+        self.previous == Standing::Banned
             || (!self.file.key.is_empty()
                 && self.bans.as_ref().is_some_and(|bans| !bans.users.is_empty()))
     }
@@ -100,14 +105,14 @@ impl<P> Change<P> {
         match self.file.entry {
             _ if matches!(self.evidence, Evidence::Swapped | Evidence::AtRest) => None,
             // Removals wait for each other, so that a tree being deleted is seen to go.
-            Entry::Absent if self.holds_ban() => Some(last_removal + waits.long),
+            Entry::Absent if self.shuts_out() => Some(last_removal + waits.long),
             Entry::Absent => {
                 let after_the_rest = (last_removal + waits.quiet).min(self.noticed + waits.long);
                 Some(after_the_rest.max(self.latest + waits.quiet))
             }
             // A truncation shows before its event does, and on NFS it is all that shows.
             Entry::File(version) if version.size == 0 => {
-                let is_harmless = is_finished && !self.holds_ban();
+                let is_harmless = is_finished && !self.shuts_out();
                 Some(self.latest + if is_harmless { waits.quiet } else { waits.long })
             }
             _ if is_finished => None,

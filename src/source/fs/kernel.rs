@@ -26,9 +26,14 @@ pub(super) fn open_for_writing() -> HashSet<(u64, u64)> {
         .collect()
 }
 
-/// If `path` is a mount point, the path that it shows, within the file system that it comes from.
-/// That path follows the file when it is renamed or deleted there.
-pub(super) fn mounted_from(path: &Path) -> Option<String> {
+/// What is mounted somewhere.
+pub(super) struct Mount {
+    pub(super) id: String,
+    /// Its path in the file system that it comes from, which follows a rename or a deletion there.
+    pub(super) source: String,
+}
+
+pub(super) fn mount_at(path: &Path) -> Option<Mount> {
     if cached_status(path).is_some_and(|status| !status.may_be_mounted) {
         return None;
     }
@@ -37,9 +42,10 @@ pub(super) fn mounted_from(path: &Path) -> Option<String> {
         .fold(path.to_string_lossy().into_owned(), |path, (raw, code)| path.replace(raw, code));
     let mounts = fs::read("/proc/self/mountinfo").ok()?;
     String::from_utf8_lossy(&mounts).lines().rev().find_map(|line| {
-        let mut fields = line.split(' ').skip(3);
-        let source = fields.next()?;
-        (fields.next()? == point).then(|| source.to_owned())
+        let [id, _, _, source, at] = line.splitn(6, ' ').take(5).collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        (at == point).then(|| Mount { id: id.to_owned(), source: source.to_owned() })
     })
 }
 

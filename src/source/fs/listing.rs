@@ -15,7 +15,7 @@ use rustix::io::Errno;
 
 use super::{
     content::{cannot_be_read, entry_of, is_absent, version_of},
-    kernel::mounted_from,
+    kernel::{Mount, mount_at},
     names::{SKIPPED, is_hidden, is_skipped, is_yaml, key_in, misspelt_section},
     route::{Resolved, Route, identity_of},
     watch::Watch,
@@ -74,14 +74,8 @@ pub(super) struct Map {
     pub(super) folders: HashMap<PathBuf, Vec<Key>>,
     /// The real path and the ctime of each folder among the origins.
     pub(super) origins: Vec<(Key, PathBuf, i64)>,
-    pub(super) mounted_files: Vec<MountedFile>,
-}
-
-pub(super) struct MountedFile {
-    pub(super) key: Key,
-    /// See [`mounted_from`].
-    pub(super) source: String,
-    pub(super) is_deleted: bool,
+    /// The files and folders that are mount points.
+    pub(super) mounts: Vec<(Key, Mount)>,
 }
 
 pub(super) fn list(
@@ -190,6 +184,10 @@ impl Lister<'_> {
 
     /// Notes a folder's origin, and returns the kubelet's generation in it, which stands for it.
     fn enter(&mut self, key: &Key, real: &Resolved, metadata: &Metadata) -> Option<Resolved> {
+        // A mount above the root counts as the root's.
+        let own = real.path.ancestors().take(if key.is_empty() { usize::MAX } else { 1 });
+        let mount = own.filter(|folder| folder.parent().is_some()).find_map(mount_at);
+        self.map.mounts.extend(mount.map(|mount| (key.clone(), mount)));
         let generation = self.look_up(real, Path::new(KUBELET_LINK)).ok();
         let generation = generation.filter(|(found, _)| found.links.len() > real.links.len());
         let (origin, metadata) =
@@ -223,8 +221,7 @@ impl Lister<'_> {
                 }
             };
             // A folder lists the inode that a mount covers.
-            let is_mounted =
-                || entry.ino() != metadata.ino() && mounted_from(&entry.path()).is_some();
+            let is_mounted = || entry.ino() != metadata.ino() && mount_at(&entry.path()).is_some();
             if metadata.is_dir() || metadata.is_symlink() || is_mounted() {
                 if !(has_generation && leads_into_generation(&entry.path())) {
                     onward.push(name);
@@ -270,14 +267,13 @@ impl Lister<'_> {
 
     fn add_resolved(&mut self, key: Key, real: Resolved, metadata: &Metadata, max_bytes: u64) {
         let mut entry = entry_of(metadata, max_bytes);
-        if let Some(source) = mounted_from(&real.path) {
+        if let Some(mount) = mount_at(&real.path) {
             // Its events go to the folder that it is mounted from. It is looked at again, so that
             // no change falls between the look and the watch.
             self.watch.add_file(&real.path);
             let metadata = fs::metadata(&real.path).unwrap_or_else(|_| metadata.clone());
             entry = entry_of(&metadata, max_bytes);
-            let is_deleted = metadata.nlink() == 0;
-            self.map.mounted_files.push(MountedFile { key: key.clone(), source, is_deleted });
+            self.map.mounts.push((key.clone(), mount));
         }
         self.add_origin(&key, &real, metadata);
         self.add(key, Place::At(real.path.into()), entry);

@@ -19,6 +19,7 @@ use std::{
 pub(crate) use content::read_small_file;
 use content::{age, cannot_be_read, entry_of, is_absent, read_version};
 use events::Activity;
+use kernel::Mount;
 pub(crate) use listing::Layout;
 use listing::{Map, Place};
 use names::{is_skipped, is_yaml, key_in};
@@ -38,7 +39,7 @@ use super::{
 /// A writer's first bytes follow its truncation within this.
 const JUST_NOW: Duration = Duration::from_millis(500);
 
-const CUT_OFF: &str = "this file is mounted on its own, and the original has been replaced, so its changes can no longer be seen; restart, and mount its folder instead (in Kubernetes, without `subPath`)";
+const CUT_OFF: &str = "this is a mount whose original has been replaced, so its changes can no longer be seen; restart, and mount its folder, one level up, instead (in Kubernetes, without `subPath`)";
 
 pub(crate) struct Disk {
     root: PathBuf,
@@ -49,8 +50,8 @@ pub(crate) struct Disk {
     unreported: Activity,
     /// The files that the last listing warned of.
     warned_of: HashSet<String>,
-    /// Where each mounted file came from when it was first seen.
-    mount_sources: HashMap<Key, String>,
+    /// Where each mount came from when it was first seen, by its number.
+    mount_sources: HashMap<String, String>,
 }
 
 impl Disk {
@@ -118,16 +119,15 @@ impl Disk {
                 origin.and_modify(|origin| origin.switches.extend(switch.vouching_for(*ctime)));
             }
         }
-        for file in &map.mounted_files {
-            let first = self.mount_sources.entry(file.key.clone()).or_insert(file.source.clone());
-            if file.is_deleted || *first != file.source {
+        for (key, Mount { id, source }) in &map.mounts {
+            let first = self.mount_sources.entry(id.clone()).or_insert_with(|| source.clone());
+            if first != source || source.ends_with("//deleted") {
+                let warning = Diagnostic::warning(shown_path(&self.root, key), CUT_OFF);
+                listing.warnings.insert(0, warning);
                 listing.is_cut_off = true;
-                listing
-                    .warnings
-                    .insert(0, Diagnostic::warning(shown_path(&self.root, &file.key), CUT_OFF));
             }
         }
-        self.mount_sources.retain(|key, _| map.mounted_files.iter().any(|file| file.key == *key));
+        self.mount_sources.retain(|id, _| map.mounts.iter().any(|(_, mount)| mount.id == *id));
         self.warned_of = listing.warnings.iter().map(|warning| warning.file.clone()).collect();
         self.map = map;
         (files, listing)

@@ -112,3 +112,12 @@ fn endless_mistakes_make_a_bounded_report() {
         &["at most 1024"],
     );
 }
+
+#[test]
+fn a_broken_file_full_of_bans_takes_little_memory() {
+    let keys: String =
+        (0..60).map(|depth| format!("{}{}:\n", " ".repeat(depth), "k".repeat(2000))).collect();
+    let aliases: String = (0..50_000).map(|number| format!("u{number}: *a, ")).collect();
+    let text = format!("x: &a {{enabled: false}}\n{keys}{}z: {{{aliases}", " ".repeat(60));
+    assert_has(&refusal_under_caps(&Dir::with(&[("b.yaml", &text)]), "b.yaml"), &["error"]);
+}

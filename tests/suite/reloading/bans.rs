@@ -117,6 +117,20 @@ async fn a_ban_in_a_broken_bundle_falls_on_the_name_that_it_was_meant_for() {
         comes_to_ban(&server, &name).await;
         assert!(server.status().await.stale);
     }
+    for (typed, name, ban) in [
+        ("dependabot[bot]", "dependabot[bot]", "false"),
+        ("cn=kim,ou=dev", "cn=kim,ou=dev", "false"),
+        (r#""j\xFCrgen""#, "jürgen", "false"),
+        ("'o''brien'", "o'brien", "*no"),
+    ] {
+        let ada = "ada: {<<: *off, enabled: true}";
+        let anchors = "x-no: &no false\nx-off: &off {enabled: false}";
+        dir.write(
+            "b.yaml",
+            format!("{anchors}\nusers:\n  {ada}\n  {typed}:\n    enabled: {ban}\n  zed: ["),
+        );
+        comes_to_ban(&server, name).await;
+    }
     load.finish().await;
     dir.write("b.yaml", "roles:\n  default/github:\n    enabled: false\nusers: [");
     server.comes_to_deny("ada").await;

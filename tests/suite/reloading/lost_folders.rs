@@ -124,3 +124,17 @@ async fn a_generation_that_is_swapped_or_renamed_in_is_complete_as_it_stands() {
         assert!(server.may_read_lib("off").await);
     }
 }
+
+#[tokio::test]
+async fn a_folder_that_is_emptied_and_refilled_lets_in_no_disabled_or_invalid_user() {
+    let dir = Dir::with(&[("users/typo.yaml", "enabled: flase")]);
+    policy(&dir, ".");
+    let server = Server::start(&dir.root(), &["--on-invalid", "deny"]).await;
+    let load = Load::expecting(&server, &[("off", false), ("typo", false)]).await;
+    ["off", "typo", "kim"].iter().for_each(|user| dir.remove(&format!("users/{user}.yaml")));
+    assert_has(&format!("{:?}", server.comes_to_be_stale().await), &["stays disabled"]);
+    load.finish().await;
+    dir.write("users/off.yaml", "{}");
+    dir.write("users/typo.yaml", "{}");
+    server.comes_to_serve(&dir.revision(".")).await;
+}

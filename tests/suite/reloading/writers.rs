@@ -141,3 +141,16 @@ async fn editors_saves_and_leftovers_cause_no_wrong_answer() {
     load.finish().await;
     assert!(!server.log().contains("ERROR"));
 }
+
+#[tokio::test]
+async fn a_file_that_is_renamed_into_place_while_open_lifts_no_ban() {
+    let dir = Dir::new();
+    guarded_policy(&dir, ".");
+    let server = Server::start(&dir.root(), &[]).await;
+    let load = Load::expecting(&server, &GUARDED).await;
+    let mut file = File::create(dir.path("users/.new")).unwrap();
+    file.write_all(b"roles: []\n").unwrap();
+    dir.rename("users/.new", "users/off.yaml");
+    reload_passes(&server, &dir, ".").await;
+    load.finish().await;
+}

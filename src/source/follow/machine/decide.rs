@@ -19,7 +19,7 @@ use crate::{
 /// After losing a race with a writer or a swap.
 const RETRY: Duration = Duration::from_millis(5);
 
-const KEPT_BAN: &str = "this user was disabled, and its file went missing along with a folder, so it stays disabled; to lift that, save the file again, swap in a whole tree, or restart";
+const KEPT_BAN: &str = "this user's file held a ban or an error, and went missing along with the rest of its folder, so the user stays disabled; to lift that, save the file again, swap in a whole tree, or restart";
 
 /// A changed file's parsed content, if it was read in this turn with nothing in the way.
 type Contents<T> = Vec<(Key, T)>;
@@ -44,8 +44,11 @@ impl<P: Clone> Machine<P> {
             let wants_content = !change.is_read
                 || (may_apply(change) && held_back_from.is_none_or(|from| change.latest < from));
             if wants_content || change.obstacle.is_some() {
-                let trusts_events =
-                    change.evidence == Evidence::Event(Event::Finished) && !change.has_met_writer;
+                // A file may be renamed into place while it is still open.
+                let could_lift_a_ban = change.shuts_out() || key.is_empty();
+                let trusts_events = change.evidence == Evidence::Event(Event::Finished)
+                    && !change.has_met_writer
+                    && !could_lift_a_ban;
                 requests.push(Request { key, place, version, wants_content, trusts_events });
             }
         }
@@ -198,7 +201,7 @@ impl<P: Clone> Machine<P> {
     fn due(&self, change: &Change<P>, refill_ends: Option<Instant>) -> Option<Instant> {
         let refill_ends = refill_ends.filter(|_| change.evidence != Evidence::Swapped);
         if change.file.entry == Entry::Absent && self.missing_bans.is_kept(&change.file.key) {
-            return refill_ends;
+            return refill_ends.max(Some(change.latest + self.waits.quiet));
         }
         change.due(self.waits, self.last_removal).max(refill_ends)
     }

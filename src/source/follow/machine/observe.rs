@@ -41,7 +41,8 @@ impl<P: Clone> Machine<P> {
         }
         let earliest_event = if has_lost_events { self.listed.at } else { now };
         let Some(mut listing) = listing else {
-            return files.into_iter().for_each(|file| self.note(file, None, earliest_event, now));
+            files.into_iter().for_each(|file| self.note(file, None, earliest_event, now));
+            return self.keep_doubtful_bans();
         };
         if listing.is_torn {
             self.torn_since.get_or_insert(now);
@@ -80,6 +81,7 @@ impl<P: Clone> Machine<P> {
             listing.warnings.push(Diagnostic::warning(shown_path(&self.root, ""), message));
         }
         self.take_losses(&losses, now);
+        self.keep_doubtful_bans();
         let Listing { origins, warnings, is_cut_off, .. } = listing;
         self.listed = LastListing { at: now, origins, warnings, is_cut_off };
     }
@@ -119,7 +121,9 @@ impl<P: Clone> Machine<P> {
         if let Some(section) = &losses.missing_section {
             let message = "this folder has vanished; put it back, or make an empty one if all that it held should go";
             let error = Diagnostic::error(shown_path(&self.root, section), message);
-            return Some(SourceError::unreachable(error));
+            let mut outage = SourceError::unreachable(error);
+            outage.diagnostics.extend_from_slice(&listing.warnings);
+            return Some(outage);
         }
         (folders.is_bare() && !folders.has_same_root()).then(|| {
             let message = format!("{BARE}; for a bundle, name the file itself");
@@ -155,15 +159,23 @@ impl<P: Clone> Machine<P> {
             }
             state => state,
         };
-        if matches!(self.state, State::Refilling { .. }) {
-            let is_in_doubt = |change: &&mut Change<P>| {
-                change.file.entry == Entry::Absent && change.evidence != Evidence::Swapped
-            };
-            for change in self.changes.values_mut().filter(is_in_doubt) {
-                if change.holds_ban() {
-                    self.missing_bans.keep(&change.file.key);
-                }
-            }
+    }
+
+    /// Keeps the bans whose files have gone in a refill, or along with every other user's.
+    fn keep_doubtful_bans(&mut self) {
+        let is_gone = |change: &Change<P>| {
+            change.file.entry == Entry::Absent && change.evidence != Evidence::Swapped
+        };
+        let gone = || self.changes.values().filter(|change| is_gone(change));
+        let mut bans = gone().filter(|change| change.shuts_out()).peekable();
+        let is_user = |key: &&Key| name_of(key).1;
+        let has_lost_every_user = || {
+            let lost = gone().map(|change| &change.file.key).filter(is_user).count();
+            lost > 1 && lost >= self.applied.keys().filter(is_user).count()
+        };
+        let is_refilling = matches!(self.state, State::Refilling { .. });
+        if bans.peek().is_some() && (is_refilling || has_lost_every_user()) {
+            bans.for_each(|change| self.missing_bans.keep(&change.file.key));
         }
     }
 
@@ -177,7 +189,7 @@ impl<P: Clone> Machine<P> {
     ) {
         let applied = self.applied.get(&file.key);
         let is_as_applied = applied.map_or(Entry::Absent, |applied| applied.entry) == file.entry;
-        let was_a_ban = applied.is_some_and(|applied| applied.standing == Standing::Banned);
+        let standing = applied.map_or(Standing::Enabled, |applied| applied.standing);
         // Two writes within one tick of the clock leave the same version, so an event counts.
         let needs_no_reading = is_as_applied
             && (file.entry == Entry::Absent
@@ -193,10 +205,13 @@ impl<P: Clone> Machine<P> {
         let is_gone = file.entry == Entry::Absent;
         match self.changes.entry(file.key.clone()) {
             hash_map::Entry::Vacant(slot) => {
-                let is_user = name_of(&file.key).1;
-                let replaces_ban = is_user && (was_a_ban || self.missing_bans.is_kept(&file.key));
+                let previous = match name_of(&file.key).1 {
+                    true if self.missing_bans.is_kept(&file.key) => Standing::Banned,
+                    true => standing,
+                    false => Standing::Enabled,
+                };
                 let change = Change::new(file, evidence.unwrap_or(Evidence::Listed), earliest, now);
-                slot.insert(Change { replaces_ban, ..change });
+                slot.insert(Change { previous, ..change });
             }
             hash_map::Entry::Occupied(mut slot) => {
                 let has_moved = slot.get().file.entry != file.entry;
