@@ -7,13 +7,18 @@ use std::{
     process::ExitCode,
 };
 
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use comfy_table::{Table, presets};
 use serde_json::{Value, json};
 
 use crate::{
+    format::Position,
     policy::Permission,
     source::{Diagnostic, SourceError},
     text::{harden_json, printable},
 };
+
+const GUTTER_DIGITS: usize = 5;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub(super) enum Format {
@@ -117,18 +122,27 @@ pub(super) fn report(diagnostics: &[Diagnostic]) {
     for found in diagnostics {
         let _ = writeln!(text, "{found}");
         if let (Some(excerpt), Some(at)) = (&found.excerpt, found.position) {
-            let lead: String = excerpt.chars().take(at.column as usize - 1).collect();
-            let (excerpt, indent) = (printable(excerpt), printable(&lead).chars().count());
-            let carets = "^".repeat(excerpt.chars().count() - indent);
-            let _ = writeln!(
-                text,
-                "{:>5} | {excerpt}\n      | {}{carets}",
-                at.line,
-                " ".repeat(indent)
-            );
+            text += &underlined(excerpt, at);
         }
     }
     let _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// The line, and carets from the position to its end.
+fn underlined(excerpt: &str, at: Position) -> String {
+    let lead: String = excerpt.chars().take(at.column as usize - 1).collect();
+    let (excerpt, start) = (printable(excerpt), printable(&lead).len());
+    let snippet = Snippet::source(&*excerpt)
+        .line_start(at.line as usize)
+        .annotation(AnnotationKind::Primary.span(start..excerpt.len()));
+    let rendered = Renderer::plain().render(&[Group::with_level(Level::ERROR).element(snippet)]);
+    // The gutter has one width for all findings.
+    let margin = " ".repeat(GUTTER_DIGITS.saturating_sub(at.line.to_string().len()));
+    rendered
+        .lines()
+        .filter(|line| line.trim() != "|")
+        .map(|line| format!("{margin}{line}\n"))
+        .collect()
 }
 
 pub(super) fn diagnostic_json(found: &Diagnostic) -> Value {
@@ -168,18 +182,10 @@ pub(super) fn table<const COLUMNS: usize>(
     heading: [&str; COLUMNS],
     rows: Vec<[String; COLUMNS]>,
 ) -> String {
-    let rows = [vec![heading.map(str::to_owned)], rows].concat();
-    let widths: [usize; COLUMNS] = std::array::from_fn(|column| {
-        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
-    });
-    let line = |row: &[String; COLUMNS]| {
-        let cells = row
-            .iter()
-            .zip(widths)
-            .map(|(cell, width)| cell.clone() + &" ".repeat(width - cell.chars().count()));
-        cells.collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
-    };
-    rows.iter().map(line).collect()
+    let mut table = Table::new();
+    table.load_style(presets::NOTHING).set_header(heading).add_rows(rows);
+    table.column_iter_mut().for_each(|column| _ = column.set_padding((0, 2)));
+    table.trim_fmt() + "\n"
 }
 
 /// A resource within a sentence: `maven (adapter_basic_permissions)`.

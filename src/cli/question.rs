@@ -27,7 +27,8 @@ fn or_empty(flag: &Option<String>) -> &str {
 
 #[derive(clap::Args)]
 pub(super) struct ResourceArgs {
-    /// The permission type; a question without it is about adapter_basic_permissions
+    /// The permission type; a question without it is about docker_repository_permissions if it has
+    /// --image, and otherwise about adapter_basic_permissions
     #[arg(long = "type", value_name = "TYPE", value_parser = PossibleValuesParser::new(PermissionType::names()))]
     permission_type: Option<String>,
     /// The repository, for the adapter and Docker types
@@ -61,8 +62,8 @@ pub(super) struct QuestionArgs {
 
 impl QuestionArgs {
     pub(super) fn request(&self) -> Request<'_> {
-        let permission_type = self.resource.permission_type.as_deref();
-        let permission_type = permission_type.unwrap_or(PermissionType::AdapterBasic.name());
+        let implied = PermissionType::implied(self.resource.image.is_some());
+        let permission_type = self.resource.permission_type.as_deref().unwrap_or(implied.name());
         Request { permission_type, action: &self.action, ..self.resource.filter() }
     }
 }

@@ -31,6 +31,9 @@ pub(super) struct Location<'a> {
 pub(super) struct PathOrConfig {
     /// A policy folder or bundle
     path: Option<PathBuf>,
+    /// The same as PATH
+    #[arg(long, value_name = "PATH")]
+    policy: Option<PathBuf>,
     /// Artipie's main configuration, in place of PATH
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
@@ -38,7 +41,10 @@ pub(super) struct PathOrConfig {
 
 impl PathOrConfig {
     pub(super) fn location(&self) -> Location<'_> {
-        Location { policy: self.path.as_deref(), config: self.config.as_deref() }
+        Location {
+            policy: self.path.as_deref().or(self.policy.as_deref()),
+            config: self.config.as_deref(),
+        }
     }
 }
 

@@ -64,11 +64,8 @@ fn read_cases(report: &mut Report<'_>, root: &Node) -> Vec<Case> {
 /// One case for each of the listed actions.
 fn read_case(report: &mut Report<'_>, node: &Node) -> Vec<Case> {
     let errors_before = report.error_count();
-    let mut case = Case {
-        line: node.position.line,
-        permission_type: PermissionType::AdapterBasic.name().into(),
-        ..Case::default()
-    };
+    let mut case = Case { line: node.position.line, ..Case::default() };
+    let mut permission_type = None;
     let (mut actions, mut expectation) = (Vec::new(), None);
     for field in report.fields(node, "a case, with `action` and `expect`") {
         let mut text = |node: &Node| {
@@ -81,7 +78,7 @@ fn read_case(report: &mut Report<'_>, node: &Node) -> Vec<Case> {
             "name" => case.name = text(field.value),
             "user" => case.user = text(field.value),
             "auth_type" => case.auth_type = text(field.value),
-            "type" => case.permission_type = text(field.value),
+            "type" => permission_type = Some(text(field.value)),
             "repository" => case.repository = text(field.value),
             "image" => case.image = text(field.value),
             "action" => actions = field.value.items().iter().map(text).collect(),
@@ -92,6 +89,8 @@ fn read_case(report: &mut Report<'_>, node: &Node) -> Vec<Case> {
     if report.error_count() > errors_before {
         return Vec::new();
     }
+    let implied = PermissionType::implied(!case.image.is_empty());
+    case.permission_type = permission_type.unwrap_or(implied.name().into());
     case.expects_allow = expectation.as_deref() == Some("allow");
     if !case.expects_allow && expectation.as_deref() != Some("deny") {
         report.error(node, "a case needs `expect: allow` or `expect: deny`");

@@ -112,6 +112,11 @@ impl PermissionType {
         Self::ALL.into_iter().find(|kind| kind.name() == name)
     }
 
+    /// The type of a question that names none.
+    pub(crate) fn implied(has_image: bool) -> Self {
+        if has_image { Self::DockerRepository } else { Self::AdapterBasic }
+    }
+
     pub(crate) fn names() -> impl Iterator<Item = &'static str> {
         Self::ALL.into_iter().map(Self::name)
     }

@@ -25,7 +25,7 @@ pub(super) const SERVER_HELP: &str =
 /// The flags of a command that only a server can answer.
 #[derive(clap::Args)]
 pub(super) struct ServerArgs {
-    #[arg(long, value_name = "URL", help = SERVER_HELP)]
+    #[arg(long, value_name = "URL", help = SERVER_HELP, default_value = super::serve::DEFAULT_ADDRESS)]
     server: String,
     /// How to print the result
     #[arg(long, value_enum, default_value_t)]
@@ -44,19 +44,19 @@ impl ServerArgs {
 #[command(next_help_heading = "With --server")]
 pub(super) struct ConnectionArgs {
     /// The CAs that may sign the server's certificate, as PEM [default: the system's]
-    #[arg(long, value_name = "FILE", requires = "server")]
+    #[arg(long, value_name = "FILE")]
     tls_ca: Option<PathBuf>,
     /// A client certificate chain, as PEM
-    #[arg(long, value_name = "FILE", requires = "server", requires = "tls_key")]
+    #[arg(long, value_name = "FILE", requires = "tls_key")]
     tls_cert: Option<PathBuf>,
     /// The client certificate's key, as PEM
     #[arg(long, value_name = "FILE", requires = "tls_cert")]
     tls_key: Option<PathBuf>,
     /// The name that the server's certificate must have [default: the URL's host]
-    #[arg(long, value_name = "NAME", requires = "server")]
+    #[arg(long, value_name = "NAME")]
     tls_server_name: Option<String>,
     /// A file whose first token is sent as the bearer token
-    #[arg(long, value_name = "FILE", requires = "server")]
+    #[arg(long, value_name = "FILE")]
     token_file: Option<PathBuf>,
     /// How long to wait for the connection, and for each call
     #[arg(long, value_name = "DURATION", default_value = "10s", value_parser = super::serve::positive_duration)]

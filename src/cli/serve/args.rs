@@ -8,6 +8,8 @@ use crate::{
     cli::output::Format, server::net::Limits, service::MAX_REPLY_BYTES as MAX_MESSAGE_BYTES,
 };
 
+pub(in crate::cli) const DEFAULT_ADDRESS: &str = "127.0.0.1:50051";
+
 /// Keeps sums with the clock far from overflow.
 const MAX_DURATION: Duration = Duration::from_hours(365 * 24);
 
@@ -21,7 +23,7 @@ pub(in crate::cli) struct Args {
     #[arg(long, env = "PDP_CONFIG", value_name = "FILE")]
     pub(super) config: Option<PathBuf>,
     /// The address for gRPC; port 0 picks a free one
-    #[arg(long, env = "PDP_LISTEN", value_name = "ADDRESS", default_value = "127.0.0.1:50051")]
+    #[arg(long, env = "PDP_LISTEN", value_name = "ADDRESS", default_value = DEFAULT_ADDRESS)]
     pub(super) listen: String,
     /// A plaintext address for gRPC health, /healthz, /readyz and /metrics
     #[arg(long, env = "PDP_ADMIN_LISTEN", value_name = "ADDRESS")]

@@ -10,7 +10,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-pub(super) use args::{Args, positive_duration};
+pub(super) use args::{Args, DEFAULT_ADDRESS, positive_duration};
 use args::{InvalidMode, WatchMode};
 
 use super::{

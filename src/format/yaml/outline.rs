@@ -120,7 +120,7 @@ impl<'a> Outline<'a> {
             let (word, after) = match first {
                 '#' => return true,
                 '{' | '[' | '}' | ']' | ',' | ':' => rest.split_at(1),
-                _ => split_word(rest, self.frames.len() == outer && brackets.is_empty()),
+                _ => split_word(rest, rest.len() == line.len()),
             };
             rest = after.trim_start();
             match first {

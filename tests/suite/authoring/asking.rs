@@ -106,3 +106,33 @@ fn a_question_that_cannot_be_asked_is_neither_yes_nor_no() {
         );
     }
 }
+
+#[test]
+fn the_command_line_fills_in_what_is_obvious() {
+    let dir = Dir::new();
+    dir.pdp("init p").exits(0);
+    for command in ["validate", "bundle"] {
+        let expected = dir.pdp(&format!("{command} p")).exits(0).stdout;
+        assert_eq!(dir.pdp(&format!("{command} --policy p")).exits(0).stdout, expected);
+        dir.pdp(&format!("{command} p --policy p")).exits(2);
+    }
+    let ask = "check --policy p --user admin --repository hub --image app --action pull";
+    dir.pdp(ask).exits(0);
+    dir.pdp(&format!("{ask} --type {BASIC}")).exits(2);
+    for command in ["status", "health", "serve"] {
+        assert_has(&pdp(&[command, "--help"]).stdout, &["127.0.0.1:50051]"]);
+    }
+}
+
+#[test]
+fn tables_and_carets_line_up_under_wide_characters() {
+    let dir = Dir::with(&[("users/kim.yaml", &READS_LIB.replace("lib", "倉庫倉庫倉庫"))]);
+    assert_eq!(
+        dir.pdp("permissions --policy . --user kim").stdout,
+        "TYPE                       REPOSITORY    IMAGE  ACTIONS  THROUGH\n\
+         adapter_basic_permissions  倉庫倉庫倉庫         read     users/kim\n"
+    );
+    dir.write("users/kim.yaml", READS_LIB.replace("lib: [read]", "倉庫: [読む]"));
+    let expected = "    3 |     倉庫: [読む\n      |            ^^^^\n";
+    assert_has(&dir.pdp("validate .").stderr, &[expected]);
+}
