@@ -1,0 +1,169 @@
+# No image is published: build the Dockerfile, push the image, and name it here.
+image:
+  repository: artifact-pdp
+  # Empty means the chart's appVersion.
+  tag: ""
+  # Wins over the tag.
+  digest: ""
+  pullPolicy: IfNotPresent
+imagePullSecrets: []
+
+nameOverride: ""
+fullnameOverride: ""
+
+# Set at most one of inline, existingConfigMap, existingSecret, existingVolume and gitSync.repo.
+# With none, the policy denies everything.
+policy:
+  # A bundle, best given as text: --set-file policy.inline=bundle.yaml
+  inline:
+  # The name of a ConfigMap that holds a bundle.
+  existingConfigMap: ""
+  # The name of a Secret that holds a bundle.
+  existingSecret: ""
+  # A volume's source, such as {persistentVolumeClaim: {claimName: policy}}.
+  existingVolume: {}
+  gitSync:
+    repo: ""
+    # A branch, tag or commit.
+    ref: HEAD
+    period: 10s
+    image: registry.k8s.io/git-sync/git-sync:v4.4.2
+    # A Secret with the keys `ssh` and `known_hosts`, for an SSH repository.
+    sshSecret: ""
+    # Further settings, such as GITSYNC_USERNAME and GITSYNC_PASSWORD from a Secret.
+    extraEnv: []
+    resources:
+      requests: {cpu: 10m, memory: 32Mi}
+      limits: {memory: 256Mi}
+  # The folder or bundle within the source. Empty means the key policy.yaml of a ConfigMap or
+  # Secret, and the top of a volume or repository.
+  path: ""
+  # keep or deny
+  onInvalid: keep
+  # auto or poll; use poll on NFS
+  watch: auto
+  rescanInterval: 10s
+
+tls:
+  # A Secret with tls.crt and tls.key. It turns TLS on.
+  existingSecret: ""
+  # A Secret with ca.crt. Every caller must then have a certificate from that CA.
+  clientCASecret: ""
+
+tokens:
+  # A Secret whose key holds bearer tokens, one a line. Every caller must then send one.
+  existingSecret: ""
+  key: tokens
+
+log:
+  # text or json
+  format: json
+  level: info
+  # Writes each decision to standard output as a JSON line.
+  decisions: false
+
+shutdown:
+  # How long a pod keeps answering after SIGTERM, while its endpoint is removed.
+  delaySeconds: 5
+  # The whole shutdown. The pod's grace period is five seconds longer.
+  timeoutSeconds: 20
+
+# Use "[::]" on an IPv6 or dual-stack cluster.
+listenAddress: 0.0.0.0
+ports:
+  grpc: 50051
+  admin: 9090
+
+# Further flags of `serve`, such as --max-connection-age=2m, and further variables.
+extraArgs: []
+extraEnv: []
+
+replicaCount: 2
+# Gives clients that balance by DNS the time to find a new pod before the next old one stops.
+minReadySeconds: 30
+
+# The server runs one thread for each CPU of the limit.
+resources:
+  requests: {cpu: 100m, memory: 64Mi}
+  limits: {cpu: "2", memory: 512Mi}
+
+# Each probe asks gRPC health on the admin port, unless you give it a handler of its own.
+startupProbe:
+  periodSeconds: 1
+  failureThreshold: 120
+readinessProbe:
+  periodSeconds: 5
+  timeoutSeconds: 2
+  failureThreshold: 2
+livenessProbe:
+  periodSeconds: 10
+  timeoutSeconds: 5
+  failureThreshold: 3
+
+service:
+  type: ClusterIP
+  port: 50051
+  appProtocol: grpc
+  annotations: {}
+
+serviceAccount:
+  create: true
+  name: ""
+  annotations: {}
+
+podDisruptionBudget:
+  enabled: true
+  maxUnavailable: 1
+
+# Pods of the release's namespace are always admitted.
+networkPolicy:
+  enabled: true
+  # Further peers for the gRPC port, as in a NetworkPolicy's `from`.
+  callersFrom: []
+  # Further peers for the admin port, such as Prometheus.
+  metricsFrom: []
+
+autoscaling:
+  enabled: false
+  minReplicas: 2
+  maxReplicas: 6
+  targetCPUUtilizationPercentage: 70
+
+# These two need the Prometheus Operator.
+serviceMonitor:
+  enabled: false
+  interval: 30s
+  labels: {}
+prometheusRule:
+  enabled: false
+  labels: {}
+
+test:
+  # With TLS on, `helm test` checks health alone, unless this names a Secret with the server's
+  # ca.crt and, for mutual TLS, a client's tls.crt and tls.key.
+  tlsSecret: ""
+  # The name in the server's certificate. Empty means NAME.NAMESPACE.svc of the Service.
+  tlsServerName: ""
+
+podSecurityContext:
+  runAsNonRoot: true
+  runAsUser: 65532
+  runAsGroup: 65532
+  fsGroup: 65532
+  fsGroupChangePolicy: OnRootMismatch
+  seccompProfile:
+    type: RuntimeDefault
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities:
+    drop: [ALL]
+
+podAnnotations: {}
+podLabels: {}
+priorityClassName: ""
+nodeSelector: {}
+tolerations: []
+affinity: {}
+# Empty means one constraint that spreads the pods over nodes where it can.
+topologySpreadConstraints: []
