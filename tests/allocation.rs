@@ -19,6 +19,7 @@ fn a_decision_from_strings_allocates_nothing() {
     let source = FileSource::polling(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/policy"));
     let snapshot = LivePolicy::start(source, Options::new()).unwrap().snapshot();
     let long = "x".repeat(1000);
+    let roles = ["default/github".to_owned(), long.clone()];
     let asks = [
         ["adapter_basic_permissions", "maven-releases", "", "download"],
         ["adapter_basic_permissions", &long, "", "remove"],
@@ -33,7 +34,12 @@ fn a_decision_from_strings_allocates_nothing() {
             for [kind, repository, image, action] in asks {
                 let question = Question::new(kind, repository, image, action).unwrap();
                 allowed += usize::from(
-                    snapshot.decide(Subject::new(user, "github").unwrap(), question).is_allowed(),
+                    snapshot
+                        .decide(
+                            Subject::new(user, "github").unwrap().with_roles(&roles).unwrap(),
+                            question,
+                        )
+                        .is_allowed(),
                 );
             }
         }

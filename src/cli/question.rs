@@ -12,12 +12,20 @@ pub(super) struct SubjectArgs {
     /// How the user signed in, such as `github`; it selects the default role
     #[arg(long, value_name = "TYPE")]
     auth_type: Option<String>,
+    /// A role that the registry vouches for, such as a directory's group; repeat it for several
+    #[arg(long = "role", value_name = "NAME", requires = "user")]
+    roles: Vec<String>,
 }
 
 impl SubjectArgs {
     /// `request`, as this subject asks it.
     pub(super) fn asking<'a>(&'a self, request: Request<'a>) -> Request<'a> {
-        Request { user: or_empty(&self.user), auth_type: or_empty(&self.auth_type), ..request }
+        Request {
+            user: or_empty(&self.user),
+            auth_type: or_empty(&self.auth_type),
+            roles: &self.roles,
+            ..request
+        }
     }
 }
 

@@ -92,6 +92,9 @@ impl FailedCase<'_> {
         if !case.auth_type.is_empty() {
             let _ = write!(who, " (through {})", name(&case.auth_type));
         }
+        if !case.roles.is_empty() {
+            let _ = write!(who, " with the roles {}", output::names(&case.roles));
+        }
         let resource = output::resource(&case.permission_type, &case.repository, &case.image);
         let outcome = explanation_lines(&self.reply).join("\n  ");
         format!(
@@ -108,7 +111,7 @@ impl FailedCase<'_> {
             "file": self.file.to_string_lossy(),
             "line": case.line,
             "name": case.name.as_str(),
-            "subject": { "user": case.user.as_str(), "auth_type": case.auth_type.as_str() },
+            "subject": { "user": case.user.as_str(), "auth_type": case.auth_type.as_str(), "roles": case.roles },
             "resource": { "type": case.permission_type.as_str(), "repository": case.repository.as_str(), "image": case.image.as_str() },
             "action": case.action.as_str(),
             "expected": self.expected(),

@@ -10,8 +10,8 @@ use crate::{
     text::{nearest, quote},
 };
 
-const CASE_FIELDS: [&str; 8] =
-    ["name", "user", "auth_type", "type", "repository", "image", "action", "expect"];
+const CASE_FIELDS: [&str; 9] =
+    ["name", "user", "auth_type", "roles", "type", "repository", "image", "action", "expect"];
 
 /// One well-formed question, and the answer that it should get.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +20,7 @@ pub(crate) struct Case {
     pub(crate) name: Name,
     pub(crate) user: Name,
     pub(crate) auth_type: Name,
+    pub(crate) roles: Vec<String>,
     pub(crate) permission_type: Name,
     pub(crate) repository: Name,
     pub(crate) image: Name,
@@ -29,8 +30,17 @@ pub(crate) struct Case {
 
 impl Case {
     pub(crate) fn request(&self) -> Request<'_> {
-        let Self { user, auth_type, permission_type, repository, image, action, .. } = self;
-        Request { user, auth_type, permission_type, repository, image, action, explain: true }
+        let Self { user, auth_type, roles, permission_type, repository, image, action, .. } = self;
+        Request {
+            user,
+            auth_type,
+            roles,
+            permission_type,
+            repository,
+            image,
+            action,
+            explain: true,
+        }
     }
 
     fn check(&self) -> Result<(), InvalidInput> {
@@ -78,6 +88,9 @@ fn read_case(report: &mut Report<'_>, node: &Node) -> Vec<Case> {
             "name" => case.name = text(field.value),
             "user" => case.user = text(field.value),
             "auth_type" => case.auth_type = text(field.value),
+            "roles" => {
+                case.roles = field.value.items().iter().map(|role| text(role).into()).collect()
+            }
             "type" => permission_type = Some(text(field.value)),
             "repository" => case.repository = text(field.value),
             "image" => case.image = text(field.value),

@@ -105,11 +105,12 @@ impl Index {
         // Stopping at the first match would cost more in mispredicted branches than it saves.
         let listed = user.map_or(&[][..], |user| &user.roles);
         for role in listed.iter().chain(self.default_roles.get(subject.auth_type)) {
-            let role = &self.roles[*role as usize];
-            granted |= role.everywhere[search.kind];
-            if role.bloom & search.bloom != 0 {
-                granted |= search.among(&role.grants);
-            }
+            granted |= search.in_role(&self.roles[*role as usize]);
+        }
+        for role in
+            subject.roles().iter().filter_map(|name| self.role_names.get_index_of(name.as_str()))
+        {
+            granted |= search.in_role(&self.roles[role]);
         }
         if granted.intersects(question.actions) {
             Decision::Granted
@@ -215,6 +216,13 @@ struct Search {
 }
 
 impl Search {
+    #[inline]
+    fn in_role(&self, role: &RoleEntry) -> Actions {
+        let named =
+            if role.bloom & self.bloom == 0 { Actions::NONE } else { self.among(&role.grants) };
+        role.everywhere[self.kind] | named
+    }
+
     fn among(&self, grants: &[Grant]) -> Actions {
         self.targets.iter().fold(Actions::NONE, |actions, target| {
             let found = grants.binary_search_by_key(target, |grant| grant.target);

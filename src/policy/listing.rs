@@ -112,6 +112,7 @@ impl<'a> Documents<'a> {
             return documents;
         }
         let mut roles: Vec<Name> = default_role_of(subject.auth_type).into_iter().collect();
+        roles.extend(subject.roles().iter().map(Name::new));
         if let Some(user) = user {
             roles.extend(user.roles.iter().cloned());
             documents.sources.push((format_smolstr!("users/{}", subject.user), &user.grants));

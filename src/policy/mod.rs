@@ -52,4 +52,5 @@ pub(crate) const ALL_PERMISSION: &str = "all_permission";
 pub(crate) const ANONYMOUS: &str = "anonymous";
 pub(crate) const DEFAULT_ROLE_PREFIX: &str = "default/";
 pub(crate) const MAX_NAME_BYTES: usize = 1024;
+pub(crate) const MAX_ROLES: usize = 1000;
 pub(crate) const WILDCARD: &str = "*";

@@ -1,6 +1,8 @@
 //! Requests, checked once so that the evaluator only meets well-formed ones.
 
-use super::{ANONYMOUS, Actions, MAX_NAME_BYTES, PermissionType, Target, WILDCARD};
+use std::collections::BTreeSet;
+
+use super::{ANONYMOUS, Actions, MAX_NAME_BYTES, MAX_ROLES, PermissionType, Target, WILDCARD};
 use crate::text::{nearest, quote};
 
 /// A malformed request or grant. The message names the field and its valid values.
@@ -38,6 +40,7 @@ impl InvalidInput {
 pub(crate) struct Request<'a> {
     pub(crate) user: &'a str,
     pub(crate) auth_type: &'a str,
+    pub(crate) roles: &'a [String],
     pub(crate) permission_type: &'a str,
     pub(crate) repository: &'a str,
     pub(crate) image: &'a str,
@@ -48,7 +51,7 @@ pub(crate) struct Request<'a> {
 impl<'a> Request<'a> {
     #[inline]
     pub(crate) fn subject(&self) -> Result<Subject<'a>, InvalidInput> {
-        Subject::new(self.user, self.auth_type)
+        Subject::new(self.user, self.auth_type)?.with_roles(self.roles)
     }
 
     #[inline]
@@ -67,23 +70,51 @@ pub struct Subject<'a> {
     pub(crate) user: &'a str,
     /// Empty when no default role applies.
     pub(crate) auth_type: &'a str,
+    /// Those that the caller vouches for; `None` for a request without a user, which gets none.
+    roles: Option<&'a [String]>,
 }
 
 impl<'a> Subject<'a> {
     /// A request without credentials: the user `anonymous`, with no default role.
-    pub const ANONYMOUS: Self = Self { user: ANONYMOUS, auth_type: "" };
+    pub const ANONYMOUS: Self = Self { user: ANONYMOUS, auth_type: "", roles: None };
 
     /// A user and how it signed in. An empty `user` is [`Subject::ANONYMOUS`].
     #[inline]
     pub fn new(user: &'a str, auth_type: &'a str) -> Result<Self, InvalidInput> {
         check_length("subject.user", user)?;
         check_length("subject.auth_type", auth_type)?;
-        Ok(if user.is_empty() { Self::ANONYMOUS } else { Self { user, auth_type } })
+        Ok(if user.is_empty() {
+            Self::ANONYMOUS
+        } else {
+            Self { user, auth_type, roles: Some(&[]) }
+        })
+    }
+
+    /// Sets the roles that the caller vouches for, such as an identity provider's groups. They add
+    /// to the user's own, and count for nothing in a request without a user.
+    #[inline]
+    pub fn with_roles(self, roles: &'a [String]) -> Result<Self, InvalidInput> {
+        if roles.len() > MAX_ROLES {
+            let problem = format!("has {} roles; a subject has at most 1,000", roles.len());
+            return Err(InvalidInput::new("subject.roles", problem));
+        }
+        roles.iter().try_for_each(|role| check_length("subject.roles", role))?;
+        Ok(Self { roles: self.roles.and(Some(roles)), ..self })
+    }
+
+    /// A user of the policy, with nothing but what its document gives it.
+    pub(super) fn named(user: &'a str) -> Self {
+        Self { user, ..Self::ANONYMOUS }
+    }
+
+    pub(super) fn roles(self) -> &'a [String] {
+        self.roles.unwrap_or_default()
     }
 
     /// Everything that tells it from another subject.
     pub(crate) fn parts(self) -> impl Iterator<Item = &'a str> {
-        [self.user, self.auth_type].into_iter()
+        let roles: BTreeSet<_> = self.roles().iter().map(String::as_str).collect();
+        [self.user, self.auth_type].into_iter().chain(roles)
     }
 }
 

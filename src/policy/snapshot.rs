@@ -92,7 +92,7 @@ impl Snapshot {
         self.listings.get(subject, || Listing::of(&self.policy, subject))
     }
 
-    /// Everyone who may do something.
+    /// Everyone who may do something, without the roles that a caller may vouch for.
     pub fn subjects(&self, question: Question<'_>) -> Subjects {
         let (users, auth_types) = self.allowed_names(question);
         let owned = |names: Vec<&str>| names.into_iter().map(str::to_owned).collect();
@@ -101,9 +101,7 @@ impl Snapshot {
 
     /// The two lists of [`Subjects`], in its order.
     pub(crate) fn allowed_names(&self, question: Question<'_>) -> (Vec<&str>, Vec<&str>) {
-        let is_allowed = |user: &&str| {
-            self.decide(Subject { user, ..Subject::ANONYMOUS }, question).is_allowed()
-        };
+        let is_allowed = |user: &&str| self.decide(Subject::named(user), question).is_allowed();
         let users = self.policy.users.iter().map(|(name, _)| name.as_str());
         let mut users: Vec<_> = users.filter(is_allowed).collect();
         users.sort_unstable();

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{Call, Caller, LogWriter, Outcome, reason_name};
 use crate::{
-    policy::{Decision, MAX_NAME_BYTES, Request},
+    policy::{Decision, MAX_NAME_BYTES, MAX_ROLES, Request},
     text::{harden_json, prefix},
 };
 
@@ -30,6 +30,8 @@ struct Line<'a> {
 struct Subject<'a> {
     user: &'a str,
     auth_type: &'a str,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    roles: Vec<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -66,7 +68,11 @@ impl DecisionLog {
             };
             let line = Line {
                 time: &time,
-                subject: Subject { user: cut(request.user), auth_type: cut(request.auth_type) },
+                subject: Subject {
+                    user: cut(request.user),
+                    auth_type: cut(request.auth_type),
+                    roles: request.roles.iter().take(MAX_ROLES).map(|role| cut(role)).collect(),
+                },
                 resource: Resource {
                     r#type: cut(request.permission_type),
                     repository: cut(request.repository),

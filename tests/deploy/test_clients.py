@@ -22,6 +22,7 @@ EXPECTED = """\
 read: true
 write: false
 no-such-action: false
+write as a releaser: true
 * read
 maven-snapshots write
 sandbox read,write,delete
@@ -54,7 +55,7 @@ def test_a_client_gets_an_allow_a_denial_an_error_and_a_listing(deploy, example_
 @pytest.mark.parametrize("language", CLIENTS)
 def test_a_client_refuses_when_the_server_is_down(language):
     result = run(language, free_ports()["grpc"])
-    assert result.stdout == "read: false\nwrite: false\nno-such-action: false\n"
+    assert [line.split(": ")[1] for line in result.stdout.splitlines()] == ["false"] * 4
     assert result.returncode != 0
 
 

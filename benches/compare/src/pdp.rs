@@ -40,7 +40,7 @@ pub struct Pdp {
 
 fn request(ask: &Ask) -> proto::AuthorizeRequest {
     proto::AuthorizeRequest {
-        subject: Some(proto::Subject { user: ask.user.to_string(), auth_type: "github".into() }),
+        subject: Some(proto::Subject { user: ask.user.to_string(), auth_type: "github".into(), roles: Vec::new() }),
         resource: Some(proto::Resource {
             r#type: ask.kind.into(),
             repository: ask.repository.to_string(),

@@ -36,6 +36,9 @@ func run(ctx context.Context, target string) error {
 	for _, action := range []string{"read", "write", "no-such-action"} {
 		fmt.Printf("%s: %t\n", action, authorizer.Allowed(ctx, dev, releases, action))
 	}
+	// Roles from the registry's identity provider add to the user's own.
+	releaser := &pdp.Subject{User: "dev", AuthType: "keycloak", Roles: []string{"releasers"}}
+	fmt.Printf("write as a releaser: %t\n", authorizer.Allowed(ctx, releaser, releases, "write"))
 	permissions, err := authorizer.Permissions(ctx, dev, 2)
 	for _, entry := range permissions {
 		fmt.Println(entry.GetResource().GetRepository(), strings.Join(entry.GetActions(), ","))

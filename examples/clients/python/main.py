@@ -13,6 +13,10 @@ def main(target: str) -> None:
     with closing(Authorizer(target)) as authorizer:
         for action in ("read", "write", "no-such-action"):
             print(f"{action}: {str(authorizer.allowed(dev, releases, action)).lower()}")
+        # Roles from the registry's identity provider add to the user's own.
+        releaser = pdp.Subject(user="dev", auth_type="keycloak", roles=["releasers"])
+        may_write = authorizer.allowed(releaser, releases, "write")
+        print(f"write as a releaser: {str(may_write).lower()}")
         for entry in authorizer.permissions(dev, page_size=2):
             print(entry.resource.repository, ",".join(entry.actions))
 

@@ -45,7 +45,11 @@ impl From<Error> for PageError {
 }
 
 fn subject(request: Request<'_>) -> Option<proto::Subject> {
-    Some(proto::Subject { user: request.user.into(), auth_type: request.auth_type.into() })
+    Some(proto::Subject {
+        user: request.user.into(),
+        auth_type: request.auth_type.into(),
+        roles: request.roles.into(),
+    })
 }
 
 fn resource(request: Request<'_>) -> Option<proto::Resource> {

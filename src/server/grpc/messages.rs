@@ -21,8 +21,8 @@ pub(super) fn request<'a>(
     action: &'a str,
 ) -> Request<'a> {
     let mut request = Request { action, ..Request::default() };
-    if let Some(subject) = subject {
-        (request.user, request.auth_type) = (&subject.user, &subject.auth_type);
+    if let Some(proto::Subject { user, auth_type, roles }) = subject {
+        (request.user, request.auth_type, request.roles) = (user, auth_type, roles);
     }
     if let Some(proto::Resource { r#type, repository, image }) = resource {
         (request.permission_type, request.repository, request.image) = (r#type, repository, image);

@@ -3,3 +3,4 @@ mod cases;
 mod discovery;
 mod listing;
 mod properties;
+mod roles;

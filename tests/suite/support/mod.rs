@@ -61,7 +61,7 @@ pub fn resource(kind: &str, repository: &str, image: &str) -> Option<proto::Reso
 }
 
 pub fn subject(user: &str, auth_type: &str) -> Option<proto::Subject> {
-    Some(proto::Subject { user: user.into(), auth_type: auth_type.into() })
+    Some(proto::Subject { user: user.into(), auth_type: auth_type.into(), roles: Vec::new() })
 }
 
 /// From the columns of a `cases.tsv`.

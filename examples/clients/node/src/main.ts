@@ -13,6 +13,9 @@ async function main(target: string | undefined): Promise<void> {
     for (const action of ["read", "write", "no-such-action"]) {
       console.log(`${action}: ${await authorizer.allowed(dev, releases, action)}`);
     }
+    // Roles from the registry's identity provider add to the user's own.
+    const releaser = { user: "dev", authType: "keycloak", roles: ["releasers"] };
+    console.log(`write as a releaser: ${await authorizer.allowed(releaser, releases, "write")}`);
     for (const entry of await authorizer.permissions(dev, 2)) {
       console.log(entry.resource?.repository, entry.actions.join(","));
     }

@@ -24,6 +24,9 @@ public final class Main {
       for (var action : List.of("read", "write", "no-such-action")) {
         System.out.println(action + ": " + authorizer.allowed(dev, releases, action));
       }
+      // Roles from the registry's identity provider add to the user's own.
+      var releaser = dev.toBuilder().setAuthType("keycloak").addRoles("releasers").build();
+      System.out.println("write as a releaser: " + authorizer.allowed(releaser, releases, "write"));
       for (var entry : authorizer.permissions(dev, 2)) {
         var actions = String.join(",", entry.getActionsList());
         System.out.println(entry.getResource().getRepository() + " " + actions);
