@@ -13,6 +13,8 @@ import type { Settings } from "./settings";
 const definition = loadSync(join(__dirname, "policy.proto"), { defaults: true, enums: String });
 const { PolicyService } = (loadPackageDefinition(definition) as unknown as ProtoGrpcType).artifactpdp.v1;
 
+const CONNECT_PATIENCE_MS = 5000;
+
 // A call only reads, so retrying is safe. The waits are short because a listing asks many times.
 const SERVICE_CONFIG = {
   loadBalancingConfig: [{ round_robin: {} }],
@@ -50,7 +52,8 @@ const OPTIONS: ChannelOptions = {
 export class Channel {
   readonly #client: PolicyServiceClient;
   readonly #deadlineMs: number;
-  #stalled = false;
+  readonly #openedAt = performance.now();
+  #unanswered = false;
 
   constructor(
     { address, deadlineMs, tls }: Settings,
@@ -67,9 +70,9 @@ export class Channel {
     this.#client.getChannel().getConnectivityState(true);
   }
 
-  /** Whether the latest call to end ran out of time. */
+  /** Whether the channel has had time to connect, and yet its latest call did not get through. */
   get stalled(): boolean {
-    return this.#stalled;
+    return this.#unanswered && performance.now() - this.#openedAt > CONNECT_PATIENCE_MS;
   }
 
   authorize(request: AuthorizeRequest): Promise<AuthorizeResponse__Output> {
@@ -78,7 +81,7 @@ export class Channel {
     if (this.secrets.token !== undefined) metadata.set("authorization", `Bearer ${this.secrets.token}`);
     return new Promise((resolve, reject) => {
       this.#client.authorize(request, metadata, { deadline: Date.now() + this.#deadlineMs }, (error, reply) => {
-        this.#stalled = error?.code === status.DEADLINE_EXCEEDED;
+        this.#unanswered = error?.code === status.DEADLINE_EXCEEDED || error?.code === status.UNAVAILABLE;
         if (!error && reply) resolve(reply);
         else reject(error ?? new Error("the service sent no reply"));
       });

@@ -10,7 +10,7 @@ import type { Settings } from "./settings";
 const REFRESH_INTERVAL_MS = 1000;
 
 /**
- * Keeps a working channel. It makes a new one when a secret's file changes, and when calls time out,
+ * Keeps a working channel. It makes a new one when a secret's file changes, and when it stalls,
  * because grpc-js waits without limit on a peer that never finishes the handshake.
  */
 export class Connection {
@@ -42,7 +42,10 @@ export class Connection {
       problem = messageOf(error);
     }
     if (problem !== undefined && problem !== this.#problem) {
-      this.#log.write("error", `${this.#channel ? "keeping the last good credentials" : "refusing for now"}: ${problem}`);
+      this.#log.write(
+        "error",
+        `${this.#channel ? "keeping the last good credentials" : "refusing for now"}: ${problem}`,
+      );
     }
     this.#problem = problem;
     setTimeout(() => void this.#refresh(), REFRESH_INTERVAL_MS).unref();

@@ -20,7 +20,10 @@ export class Gate {
     this.#connection = new Connection(this.#settings, log);
     for (const [pattern, rule] of Object.entries(config.packages ?? {})) {
       if ([rule.access, rule.publish, rule.unpublish].some((groups) => Array.isArray(groups) && groups.length > 0)) {
-        log.write("warn", `remove the grants of ${quote(pattern)} in packages: they apply if this plug-in goes missing`);
+        log.write(
+          "warn",
+          `remove the grants of ${quote(pattern)} in packages: they apply if this plug-in goes missing`,
+        );
       }
     }
   }

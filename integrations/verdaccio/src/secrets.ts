@@ -48,7 +48,10 @@ function certificates(pem: Buffer): Buffer {
 }
 
 function firstToken(file: Buffer): string {
-  const lines = file.toString().split("\n").map((line) => line.trim());
+  const lines = file
+    .toString()
+    .split("\n")
+    .map((line) => line.trim());
   const token = lines.find((line) => line !== "" && !line.startsWith("#"));
   if (token === undefined) throw new Error("it has no token");
   // gRPC's own check would put the token in its error.

@@ -5,7 +5,16 @@ import { makeRe } from "minimatch";
 import { quote } from "./log";
 
 const PLUGIN = "artifact-pdp";
-const FIELDS = ["address", "deadline_ms", "tls", "token_file", "auth_type", "repositories", "groups_as_roles", "role_prefix"];
+const FIELDS = [
+  "address",
+  "deadline_ms",
+  "tls",
+  "token_file",
+  "auth_type",
+  "repositories",
+  "groups_as_roles",
+  "role_prefix",
+];
 const TLS_FIELDS = ["ca", "cert", "key", "server_name"];
 const DEFAULT_DEADLINE_MS = 2000;
 const MAX_DEADLINE_MS = 60_000;
