@@ -40,6 +40,21 @@
       <version>${grpc.version}</version>
     </dependency>
 
+    <!-- Artipie's POMs import these two from a third party's repository, unless they come first. -->
+    <dependency>
+      <groupId>org.junit</groupId>
+      <artifactId>junit-bom</artifactId>
+      <version>5.8.1</version>
+      <type>pom</type>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.vertx</groupId>
+      <artifactId>vertx-dependencies</artifactId>
+      <version>4.2.1</version>
+      <type>pom</type>
+      <scope>provided</scope>
+    </dependency>
     <dependency>
       <groupId>com.artipie</groupId>
       <artifactId>http</artifactId>

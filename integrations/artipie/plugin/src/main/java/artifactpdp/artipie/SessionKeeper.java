@@ -89,7 +89,7 @@ final class SessionKeeper {
         NANOSECONDS.sleep(nextAttempt - System.nanoTime());
       }
     } catch (InterruptedException stopped) {
-      LOG.debug("Stopped connecting to {}", settings.address());
+      goDown("the plug-in is closed");
     }
   }
 
@@ -121,6 +121,10 @@ final class SessionKeeper {
           settings.address(),
           LogText.escape(cause));
     }
+    goDown(cause);
+  }
+
+  private synchronized void goDown(String cause) {
     session = null;
     failure = cause;
     notifyAll();

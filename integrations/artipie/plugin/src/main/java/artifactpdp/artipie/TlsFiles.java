@@ -1,5 +1,7 @@
 package artifactpdp.artipie;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import io.grpc.ChannelCredentials;
 import io.grpc.TlsChannelCredentials;
 import io.grpc.util.CertificateUtils;
@@ -12,9 +14,15 @@ import java.security.PrivateKey;
 import java.security.Signature;
 import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** Reads the PEM files, and names the setting of one that would fail every handshake. */
 final class TlsFiles {
+  private static final Pattern CERTIFICATE =
+      Pattern.compile("-----BEGIN CERTIFICATE-----.*?-----END CERTIFICATE-----", Pattern.DOTALL);
+
   private TlsFiles() {}
 
   static ChannelCredentials read(Settings settings) {
@@ -40,17 +48,21 @@ final class TlsFiles {
     return tls.build();
   }
 
+  // Other blocks are passed over, so one file can hold a certificate and its key.
   private static X509Certificate firstCertificate(String setting, byte[] pem) {
-    X509Certificate[] certificates;
+    String blocks =
+        CERTIFICATE.matcher(new String(pem, US_ASCII)).results()
+            .map(MatchResult::group)
+            .collect(Collectors.joining("\n"));
+    if (blocks.isEmpty()) {
+      throw new SettingException(setting, "the file holds no PEM certificate");
+    }
     try {
-      certificates = CertificateUtils.getX509Certificates(new ByteArrayInputStream(pem));
+      var stream = new ByteArrayInputStream(blocks.getBytes(US_ASCII));
+      return CertificateUtils.getX509Certificates(stream)[0];
     } catch (CertificateException error) {
-      throw new SettingException(setting, "the file is not a list of PEM certificates");
+      throw new SettingException(setting, "a certificate in the file is malformed");
     }
-    if (certificates.length == 0) {
-      throw new SettingException(setting, "the file holds no certificate");
-    }
-    return certificates[0];
   }
 
   // The parser's own message is left out, because it can quote the key.
