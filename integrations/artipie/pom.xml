@@ -9,6 +9,7 @@
   <!-- The tests are a module of their own so that they see only the shaded jar, as Artipie does. -->
   <modules>
     <module>plugin</module>
+    <module>tests</module>
   </modules>
 
   <properties>
@@ -20,6 +21,22 @@
     <compiler-plugin.version>3.14.1</compiler-plugin.version>
     <deploy-plugin.version>3.1.4</deploy-plugin.version>
   </properties>
+
+  <!-- Artipie's POMs name these two, and Maven would ask them first. Nothing is needed from them. -->
+  <repositories>
+    <repository>
+      <id>OSS sonnatype</id>
+      <url>file:///unused</url>
+      <releases><enabled>false</enabled></releases>
+      <snapshots><enabled>false</enabled></snapshots>
+    </repository>
+    <repository>
+      <id>artipie-central</id>
+      <url>file:///unused</url>
+      <releases><enabled>false</enabled></releases>
+      <snapshots><enabled>false</enabled></snapshots>
+    </repository>
+  </repositories>
 
   <dependencyManagement>
     <dependencies>
@@ -74,7 +91,6 @@
           <version>3.5.4</version>
           <configuration>
             <argLine>-Xmx512m -XX:+UseSerialGC -XX:TieredStopAtLevel=1</argLine>
-            <failIfNoTests>true</failIfNoTests>
           </configuration>
         </plugin>
         <plugin>
