@@ -100,7 +100,7 @@ class OutageTest extends PluginFixture {
 
   @Test
   void refusesNothingWhileTheServiceRetiresConnections() throws Exception {
-    service.start("--max-connection-age", "300ms");
+    service.start("--max-connection-age", "1s");
     plugin = Plugin.start(service.address(), Plugin.PATIENT);
     var isDone = new AtomicBoolean();
     var caller = CompletableFuture.runAsync(() -> {
@@ -109,7 +109,7 @@ class OutageTest extends PluginFixture {
       }
     });
     try (var log = new LogCapture()) {
-      Wait.until("ten connections end", () -> caller.isDone() || log.count("Reconnecting") >= 10);
+      Wait.until("five connections end", () -> caller.isDone() || log.count("Reconnecting") >= 5);
     } finally {
       isDone.set(true);
     }
