@@ -31,6 +31,8 @@
 #[cfg(feature = "cli")]
 pub mod cli;
 mod format;
+#[cfg(feature = "gateway")]
+mod gateway;
 pub mod policy;
 pub mod reload;
 #[cfg(feature = "cli")]
@@ -49,4 +51,4 @@ struct EmbeddingManual;
 
 #[cfg(fuzzing)]
 #[doc(hidden)]
-pub use format::fuzzing;
+pub use {format::fuzzing, gateway::mapping::fuzzing as gateway_fuzzing};

@@ -63,7 +63,7 @@ pub(crate) fn harden_json(json: String) -> String {
     hardened
 }
 
-/// The candidate that `word` is most likely a slip for.
+/// The candidate that `word` is most likely a typo for.
 pub(crate) fn nearest<'a>(
     word: &str,
     candidates: impl IntoIterator<Item = &'a str>,
@@ -81,7 +81,7 @@ pub(crate) fn nearest<'a>(
         .map(|(_, candidate)| candidate)
 }
 
-/// Cuts a name after `password:` or the like: a slip can run a password into a name.
+/// Cuts a name after `password:` or the like: a typo can run a password into a name.
 pub(crate) fn without_assigned_password(name: &str) -> Cow<'_, str> {
     if !name.contains([':', '=']) {
         return Cow::Borrowed(name);
@@ -92,6 +92,14 @@ pub(crate) fn without_assigned_password(name: &str) -> Cow<'_, str> {
     match ends.filter(|end| name[*end..].trim_start().starts_with([':', '='])).min() {
         Some(end) => Cow::Owned(format!("{}…", &name[..end])),
         None => Cow::Borrowed(name),
+    }
+}
+
+/// Adds the innermost cause of an error, which for a transport is the only telling one.
+pub(crate) fn with_cause(message: &str, error: &dyn std::error::Error) -> String {
+    match std::iter::successors(error.source(), |cause| cause.source()).last() {
+        Some(cause) => format!("{message}: {cause}"),
+        None => message.to_owned(),
     }
 }
 

@@ -18,7 +18,6 @@ const MAX_RESTARTS: usize = 5;
 const PAGE_SIZE: i32 = 10_000;
 
 #[derive(clap::Args)]
-#[command(group(clap::ArgGroup::new("remote").multiple(true).requires("server").args(["tls_ca", "tls_cert", "tls_server_name", "token_file"])))]
 #[command(group(clap::ArgGroup::new("backend").required(true).args(["policy", "config", "server"])))]
 pub(super) struct BackendArgs {
     /// A policy folder or bundle

@@ -11,16 +11,30 @@ use super::{
 use crate::{policy::Decision, telemetry::reason_name};
 
 #[derive(clap::Args)]
+#[cfg_attr(feature = "gateway", command(mut_arg("action", |flag| flag.required(false).required_unless_present("request"))))]
 pub(super) struct Args {
     #[command(flatten)]
     subject: SubjectArgs,
     #[command(flatten)]
     question: QuestionArgs,
+    #[cfg(feature = "gateway")]
+    #[command(flatten)]
+    through_gateway: super::check_request::Args,
     #[command(flatten)]
     backend: BackendArgs,
 }
 
 pub(super) fn run(args: Args, sources: &Sources) -> Outcome {
+    #[cfg(feature = "gateway")]
+    if let Some(request) = args.through_gateway.given() {
+        let subject = args.subject.asking(Default::default());
+        return super::check_request::run(
+            request,
+            subject,
+            &args.backend.open(sources)?,
+            args.backend.format,
+        );
+    }
     let reply =
         args.backend.open(sources)?.authorize(args.subject.asking(args.question.request()))?;
     output::print_as(

@@ -3,6 +3,8 @@
 mod backend;
 mod bundle;
 mod check;
+#[cfg(feature = "gateway")]
+mod check_request;
 mod diff;
 mod health;
 mod init;
@@ -50,7 +52,7 @@ enum Command {
     Check(check::Args),
     /// List what a user may do, and through which role
     Permissions(permissions::Args),
-    /// List who may do an action
+    /// List who may do an action, other than through a role that a registry vouches for
     WhoCan(who_can::Args),
     /// Show the revision that a server is serving, and whether it is stale
     Status(remote::ServerArgs),

@@ -62,14 +62,6 @@ pub(super) fn unwritable(path: &Path, error: &io::Error) -> SourceError {
     SourceError::unreachable(Diagnostic::error(path.display().to_string(), message))
 }
 
-/// Adds the innermost cause of an error, which for a transport is the only telling one.
-pub(super) fn with_cause(message: &str, error: &dyn std::error::Error) -> String {
-    match std::iter::successors(error.source(), |cause| cause.source()).last() {
-        Some(cause) => format!("{message}: {cause}"),
-        None => message.to_owned(),
-    }
-}
-
 /// For a command whose question is "is it valid?": wrong content is a no, not a failure to run.
 pub(super) fn refusal(error: SourceError) -> Outcome {
     if error.is_unreachable {

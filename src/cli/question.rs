@@ -64,14 +64,14 @@ pub(super) struct QuestionArgs {
     #[command(flatten)]
     resource: ResourceArgs,
     /// The action, such as `read` or `deploy`
-    #[arg(long)]
-    action: String,
+    #[arg(long, required = true)]
+    action: Option<String>,
 }
 
 impl QuestionArgs {
     pub(super) fn request(&self) -> Request<'_> {
-        let implied = PermissionType::implied(self.resource.image.is_some());
+        let implied = PermissionType::implied(!or_empty(&self.resource.image).is_empty());
         let permission_type = self.resource.permission_type.as_deref().unwrap_or(implied.name());
-        Request { permission_type, action: &self.action, ..self.resource.filter() }
+        Request { permission_type, action: or_empty(&self.action), ..self.resource.filter() }
     }
 }

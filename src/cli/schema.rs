@@ -14,6 +14,8 @@ enum FileKind {
     User,
     Role,
     Bundle,
+    #[cfg(feature = "gateway")]
+    Gateway,
 }
 
 pub(super) fn run(args: &Args) -> Outcome {
@@ -21,6 +23,8 @@ pub(super) fn run(args: &Args) -> Outcome {
         FileKind::User => schema::user_file(),
         FileKind::Role => schema::role_file(),
         FileKind::Bundle => schema::bundle_file(),
+        #[cfg(feature = "gateway")]
+        FileKind::Gateway => crate::gateway::schema::gateway_file(),
     };
     output::print_json(&schema).map(|()| Answer::Yes)
 }

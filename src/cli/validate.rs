@@ -9,14 +9,28 @@ use super::{
 };
 use crate::{
     policy::Snapshot,
-    source::{Diagnostic, Severity},
+    source::{Diagnostic, Severity, SourceError},
     text::count,
 };
 
+const FILES: &[&str] = &[
+    "path",
+    "policy",
+    "config",
+    #[cfg(feature = "gateway")]
+    "gateway",
+];
+
 #[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("files").required(true).multiple(true).args(FILES)))]
+#[command(mut_group("PathOrConfig", |group| group.required(false)))]
 pub(super) struct Args {
     #[command(flatten)]
     policy: PathOrConfig,
+    /// A gateway file, with the files that it names; the policy may then be left out
+    #[cfg(feature = "gateway")]
+    #[arg(long, value_name = "FILE")]
+    gateway: Option<std::path::PathBuf>,
     /// Fail on warnings too
     #[arg(long)]
     strict: bool,
@@ -26,36 +40,39 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, sources: &Sources) -> Outcome {
-    let (snapshot, diagnostics) = match sources.load(args.policy.location()) {
-        Ok(loaded) => (Some(Snapshot::new(loaded.policy)), loaded.diagnostics),
-        Err(error) if error.is_unreachable => return Err(error.into()),
-        Err(error) => (None, error.diagnostics),
-    };
+    let (location, mut diagnostics) = (args.policy.location(), Vec::new());
+    let mut snapshot = None;
+    if location.policy.or(location.config).is_some() {
+        match sources.load(location) {
+            Ok(loaded) => {
+                (snapshot, diagnostics) = (Some(Snapshot::new(loaded.policy)), loaded.diagnostics)
+            }
+            Err(error) => diagnostics = findings(error)?,
+        }
+    }
+    let mut counts: Vec<_> = (snapshot.iter().map(Snapshot::policy))
+        .flat_map(|policy| [count(policy.user_count(), "user"), count(policy.role_count(), "role")])
+        .collect();
+    #[cfg(feature = "gateway")]
+    if let Some(file) = &args.gateway {
+        counts.push(count(check_gateway(file, &mut diagnostics)?, "mount"));
+    }
     let errors = Diagnostic::count(&diagnostics, Severity::Error);
     let warnings = Diagnostic::count(&diagnostics, Severity::Warning);
-    let passed = snapshot.as_ref().filter(|_| !args.strict || warnings == 0);
+    let is_valid = errors == 0 && (!args.strict || warnings == 0);
+    counts.push(count(warnings, "warning"));
+    counts.extend(snapshot.iter().map(|snapshot| format!("revision {}", snapshot.revision())));
     let text = || {
         output::report(&diagnostics);
-        let Some(snapshot) = passed else {
-            return format!(
-                "invalid: {}, {}\n",
-                count(errors, "error"),
-                count(warnings, "warning")
-            );
-        };
-        let (users, roles) = (
-            count(snapshot.policy().user_count(), "user"),
-            count(snapshot.policy().role_count(), "role"),
-        );
-        format!(
-            "valid: {users}, {roles}, {}, revision {}\n",
-            count(warnings, "warning"),
-            snapshot.revision()
-        )
+        if is_valid {
+            format!("valid: {}\n", counts.join(", "))
+        } else {
+            format!("invalid: {}, {}\n", count(errors, "error"), count(warnings, "warning"))
+        }
     };
     let json = || {
         json!({
-            "valid": passed.is_some(),
+            "valid": is_valid,
             "revision": snapshot.as_ref().map(Snapshot::revision),
             "users": snapshot.as_ref().map(|snapshot| snapshot.policy().user_count()),
             "roles": snapshot.as_ref().map(|snapshot| snapshot.policy().role_count()),
@@ -65,5 +82,29 @@ pub(super) fn run(args: &Args, sources: &Sources) -> Outcome {
         })
     };
     output::print_as(args.format, text, json)?;
-    Ok(passed.is_some().into())
+    Ok(is_valid.into())
+}
+
+/// What is out of reach cannot be validated.
+fn findings(error: SourceError) -> Result<Vec<Diagnostic>, SourceError> {
+    if error.is_unreachable { Err(error) } else { Ok(error.diagnostics) }
+}
+
+/// Returns how many mounts it has.
+#[cfg(feature = "gateway")]
+fn check_gateway(
+    file: &std::path::Path,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<usize, SourceError> {
+    use crate::{
+        gateway::{config::Config, identity},
+        source::fs::read_small_file,
+    };
+
+    let (mounts, errors) = match Config::parse(file, &read_small_file(file)?) {
+        Ok(config) => (config.mounts.len(), identity::check_files(&config.identities)),
+        Err(error) => (0, vec![error]),
+    };
+    diagnostics.extend(errors.into_iter().flat_map(|error| error.diagnostics));
+    Ok(mounts)
 }

@@ -20,18 +20,6 @@ pub(crate) enum PolicyConfig {
     Custom { type_name: Name, settings: String },
 }
 
-/// Drops the position, which is not one in the file, and any value, which may be a secret.
-pub(crate) fn describe_serde_error(error: &serde_yaml::Error) -> String {
-    let text = error.to_string();
-    let text = text.rsplit_once(" at line ").map_or(text.as_str(), |(cause, _)| cause);
-    let value_starts =
-        ["invalid type: ", "invalid value: "].iter().find_map(|lead| text.find(lead));
-    match (value_starts, text.rfind("expected ")) {
-        (Some(start), Some(end)) if start < end => format!("{}{}", &text[..start], &text[end..]),
-        _ => text.to_owned(),
-    }
-}
-
 /// There is no configuration if there is an error among the diagnostics.
 pub(crate) fn parse(
     file: &str,

@@ -9,7 +9,7 @@ use std::{
 use smallvec::SmallVec;
 
 use super::{
-    Content, Diagnostic, Parsed, Standing,
+    Content, Diagnostic, FileState, Parsed,
     key::{Key, ROLES, USERS, name_of, shown_path, stem_of},
     read::{
         MAX_DIAGNOSTICS, Mention, Read, Report, RoleChecker, Spellings, check_default_role,
@@ -26,7 +26,7 @@ use crate::{
 pub(crate) struct PolicyFile {
     key: Key,
     document: Document,
-    standing: Standing,
+    file_state: FileState,
     mentions: Box<[Mention]>,
     pub(crate) diagnostics: Box<[Diagnostic]>,
 }
@@ -95,11 +95,11 @@ impl PolicyFile {
             is_banned: false,
             mentions: Vec::new(),
         });
-        let standing = match diagnostics.iter().any(Diagnostic::is_error) {
-            _ if is_banned => Standing::Banned,
-            true if content.is_ok_and(file_holds_ban) => Standing::Banned,
-            true => Standing::Invalid,
-            false => Standing::Enabled,
+        let file_state = match diagnostics.iter().any(Diagnostic::is_error) {
+            _ if is_banned => FileState::Banned,
+            true if content.is_ok_and(file_holds_ban) => FileState::Banned,
+            true => FileState::Invalid,
+            false => FileState::Enabled,
         };
         diagnostics.extend(doubt_about(name).map(|doubt| Diagnostic::warning(&file, doubt)));
         if !is_user {
@@ -108,7 +108,7 @@ impl PolicyFile {
         Self {
             key: key.clone(),
             document,
-            standing,
+            file_state,
             mentions: mentions.into(),
             diagnostics: diagnostics.into(),
         }
@@ -122,13 +122,13 @@ impl PolicyFile {
         }
     }
 
-    pub(crate) fn standing(&self) -> Standing {
-        self.standing
+    pub(crate) fn file_state(&self) -> FileState {
+        self.file_state
     }
 
     pub(crate) fn bans(&self) -> Bans {
         let mut bans = Bans::default();
-        if self.standing == Standing::Banned {
+        if self.file_state == FileState::Banned {
             let (name, is_user) = name_of(stem_of(&self.key));
             bans.insert(name, is_user);
         }

@@ -12,6 +12,8 @@ pub(crate) mod read;
 #[cfg(feature = "cli")]
 pub(crate) mod schema;
 #[cfg(feature = "cli")]
+pub(crate) mod settings;
+#[cfg(feature = "cli")]
 pub(crate) mod test_file;
 pub(crate) mod write;
 pub(crate) mod yaml;
@@ -44,7 +46,7 @@ impl Parsed {
 
 /// What one file says about whether its user or role counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Standing {
+pub(crate) enum FileState {
     Enabled,
     /// It says `enabled: false`, whatever errors it has.
     Banned,

@@ -1,4 +1,26 @@
-//! The longer answers, as plain text. In each, `*` as a repository or an image is the wildcard.
+//! A decision, and the longer answers. In those, `*` as a repository or an image is the wildcard.
+
+/// The answer to a question, and why.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[must_use]
+pub enum Decision {
+    /// A grant matches. This is the only decision that allows.
+    Granted,
+    /// No grant of the user or its roles matches.
+    NoMatchingGrant,
+    /// The user is disabled.
+    UserDisabled,
+    /// The user's record could not be read.
+    UserInvalid,
+}
+
+impl Decision {
+    /// Whether to let the request through.
+    pub fn is_allowed(self) -> bool {
+        self == Self::Granted
+    }
+}
 
 /// Actions that are granted on a resource.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! The `permissions` of one user or role, in normal form.
 
-use super::{Actions, InvalidInput, Name, PermissionType, WILDCARD, question::check_key};
+use super::{Actions, InvalidInput, Name, PermissionType, WILDCARD, input::check_key};
 
 /// What a grant applies to. A name that the type is not keyed by is empty.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

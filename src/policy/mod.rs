@@ -25,6 +25,7 @@ pub(crate) mod diff;
 mod documents;
 mod grants;
 mod index;
+mod input;
 pub(crate) mod listing;
 mod listing_cache;
 mod question;
@@ -32,11 +33,12 @@ mod revision;
 mod snapshot;
 mod types;
 
-pub use answers::{Explanation, Permission, Permissions, Subjects};
+pub use answers::{Decision, Explanation, Permission, Permissions, Subjects};
 pub use documents::{Policy, Role, User};
 pub use grants::Grants;
-pub use question::{InvalidInput, Question, Subject};
-pub use snapshot::{Decision, Snapshot};
+pub use input::InvalidInput;
+pub use question::{Question, Subject};
+pub use snapshot::Snapshot;
 pub use types::PermissionType;
 
 pub(crate) use bans::Bans;

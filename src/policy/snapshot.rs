@@ -3,34 +3,12 @@
 use std::sync::Arc;
 
 use super::{
-    Explanation, Permission, Permissions, Policy, Question, Subject, Subjects,
+    Decision, Explanation, Permission, Permissions, Policy, Question, Subject, Subjects,
     index::Index,
     listing::{self, Listing, allowing},
     listing_cache::ListingCache,
     revision::Digests,
 };
-
-/// The answer to a question, and why.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-#[must_use]
-pub enum Decision {
-    /// A grant matches. This is the only decision that allows.
-    Granted,
-    /// No grant of the user or its roles matches.
-    NoMatchingGrant,
-    /// The user is disabled.
-    UserDisabled,
-    /// The user's record could not be read.
-    UserInvalid,
-}
-
-impl Decision {
-    /// Whether to let the request through.
-    pub fn is_allowed(self) -> bool {
-        self == Self::Granted
-    }
-}
 
 /// A policy compiled for look-up.
 #[derive(Debug)]

@@ -1,7 +1,7 @@
-//! Follows certificate and token files, with the same care for writers and swaps as a policy gets.
+//! Follows files of credentials, with the same care for writers and swaps as a policy gets.
 
 use std::{
-    path::PathBuf,
+    path::{Path, PathBuf},
     sync::Arc,
     thread,
     time::{Duration, Instant},
@@ -14,7 +14,7 @@ use crate::{
     policy::Bans,
     source::{
         Diagnostic, Notifier, SourceError, Trigger,
-        follow::{Content, Document, Follower, Report, Standing, Update},
+        follow::{Content, Document, FileState, Follower, Report, Update},
         fs::{Disk, Layout},
     },
     text::printable,
@@ -27,17 +27,28 @@ const POLL_INTERVAL: Duration = Duration::from_millis(500);
 pub(crate) type Parse<T> = fn(&[&[u8]]) -> Result<T, (usize, String)>;
 
 /// The last good value of a set of files.
-#[derive(Debug)]
 pub(crate) struct Secret<T> {
-    shared: Arc<Shared<T>>,
+    value: Arc<ArcSwap<T>>,
+    reloads: Arc<Reloads>,
     notifier: CloseOnDrop,
 }
 
-#[derive(Debug)]
-struct Shared<T> {
-    value: ArcSwap<T>,
+#[derive(Debug, Default)]
+pub(crate) struct Reloads {
     applied: Count,
     rejected: Count,
+}
+
+/// Builds a value from the files' contents.
+pub(crate) trait Load<T>:
+    FnMut(&[&[u8]]) -> Result<T, SourceError> + Send + 'static
+{
+}
+
+impl<T, F: FnMut(&[&[u8]]) -> Result<T, SourceError> + Send + 'static> Load<T> for F {}
+
+fn fault(path: &Path, cause: &str) -> SourceError {
+    SourceError::unreachable(Diagnostic::error(path.display().to_string(), cause))
 }
 
 impl<T: Send + Sync + 'static> Secret<T> {
@@ -47,24 +58,34 @@ impl<T: Send + Sync + 'static> Secret<T> {
         paths: Vec<PathBuf>,
         parse: Parse<T>,
     ) -> Result<Self, SourceError> {
+        let named = paths.clone();
+        let load =
+            move |files: &[&[u8]]| parse(files).map_err(|(at, cause)| fault(&named[at], &cause));
+        Self::follow_with(what, paths, Arc::default(), load)
+    }
+
+    pub(crate) fn follow_with(
+        what: &'static str,
+        paths: Vec<PathBuf>,
+        reloads: Arc<Reloads>,
+        mut load: impl Load<T>,
+    ) -> Result<Self, SourceError> {
         let notifier = Notifier::new();
         let mut files =
             Files { files: paths.into_iter().map(File::new).collect(), notifier: notifier.clone() };
         while files.refresh(Trigger::Start).is_none() {
             notifier.wait(Instant::now() + POLL_INTERVAL);
         }
-        let value = ArcSwap::from_pointee(files.parse(parse)?);
-        let shared =
-            Arc::new(Shared { value, applied: Count::default(), rejected: Count::default() });
-        let published = Arc::clone(&shared);
+        let value = Arc::new(ArcSwap::from_pointee(files.load(&mut load)?));
+        let (published, counted) = (Arc::clone(&value), Arc::clone(&reloads));
         thread::Builder::new()
             .name(format!("{what}-reload"))
-            .spawn(move || files.run(what, parse, &published))?;
-        Ok(Self { shared, notifier: CloseOnDrop(notifier) })
+            .spawn(move || files.run(what, load, &published, &counted))?;
+        Ok(Self { value, reloads, notifier: CloseOnDrop(notifier) })
     }
 
     pub(crate) fn current(&self) -> arc_swap::Guard<Arc<T>> {
-        self.shared.value.load()
+        self.value.load()
     }
 
     pub(crate) fn force_reload(&self) {
@@ -73,7 +94,7 @@ impl<T: Send + Sync + 'static> Secret<T> {
 
     /// How many changes were applied, and how many rejected.
     pub(crate) fn reloads(&self) -> (u64, u64) {
-        (self.shared.applied.get(), self.shared.rejected.get())
+        (self.reloads.applied.get(), self.reloads.rejected.get())
     }
 }
 
@@ -83,24 +104,30 @@ struct Files {
 }
 
 impl Files {
-    fn run<T>(mut self, what: &str, parse: Parse<T>, shared: &Shared<T>) {
+    fn run<T>(mut self, what: &str, mut load: impl Load<T>, value: &ArcSwap<T>, reloads: &Reloads) {
+        // What was rejected is tried again, since the fault may lie in a file that it names.
+        let mut is_rejected = false;
         while let Some(trigger) = self.notifier.wait(Instant::now() + POLL_INTERVAL) {
-            if self.refresh(trigger) != Some(true) {
+            let Some(has_changed) = self.refresh(trigger).filter(|changed| *changed || is_rejected)
+            else {
                 continue;
-            }
-            match self.parse(parse) {
-                Ok(value) => {
-                    shared.value.store(Arc::new(value));
-                    shared.applied.add(1);
+            };
+            let outcome = self.load(&mut load);
+            is_rejected = outcome.is_err();
+            match outcome {
+                Ok(loaded) => {
+                    value.store(Arc::new(loaded));
+                    reloads.applied.add(1);
                     tracing::info!("{what} reloaded");
                 }
-                Err(error) => {
-                    shared.rejected.add(1);
+                Err(error) if has_changed => {
+                    reloads.rejected.add(1);
                     tracing::error!(
                         cause = &*printable(&error.to_string()),
                         "{what} rejected; still using the previous"
                     );
                 }
+                Err(_) => {}
             }
         }
     }
@@ -120,19 +147,12 @@ impl Files {
         })
     }
 
-    fn parse<T>(&self, parse: Parse<T>) -> Result<T, SourceError> {
-        let fault = |at: usize, cause: &str| {
-            SourceError::unreachable(Diagnostic::error(
-                self.files[at].path.display().to_string(),
-                cause,
-            ))
-        };
-        let contents =
-            self.files.iter().enumerate().map(|(at, file)| match (&file.outage, &file.content.0) {
-                (Some(cause), _) | (None, Err(cause)) => Err(fault(at, cause)),
-                (None, Ok(bytes)) => Ok(bytes.as_slice()),
-            });
-        parse(&contents.collect::<Result<Vec<_>, _>>()?).map_err(|(at, cause)| fault(at, &cause))
+    fn load<T>(&self, load: &mut impl Load<T>) -> Result<T, SourceError> {
+        let contents = self.files.iter().map(|file| match (&file.outage, &file.content.0) {
+            (Some(cause), _) | (None, Err(cause)) => Err(fault(&file.path, cause)),
+            (None, Ok(bytes)) => Ok(bytes.as_slice()),
+        });
+        load(&contents.collect::<Result<Vec<_>, _>>()?)
     }
 }
 
@@ -150,8 +170,8 @@ struct File {
 struct Bytes(Result<Vec<u8>, String>);
 
 impl Document for Bytes {
-    fn standing(&self) -> Standing {
-        Standing::Enabled
+    fn file_state(&self) -> FileState {
+        FileState::Enabled
     }
 
     fn bans(&self) -> Bans {

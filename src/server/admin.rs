@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use http::{HeaderValue, Method, Request, Response, StatusCode, header::CONTENT_TYPE};
+use http::{Method, Request, StatusCode, header::CONTENT_TYPE};
 use hyper::body::Incoming;
 use rustls::ServerConfig;
-use tonic::{Status, body::Body, codegen::Service as _};
+use tonic::{Status, codegen::Service as _};
 
 use super::{
     auth::Credentials,
     health::{self, Health},
-    net::{Front, Reply, ready},
+    net::{Front, Reply, ready, response, text},
 };
 use crate::{service::Service, telemetry::Caller};
 
@@ -29,6 +29,10 @@ impl AdminFront {
 }
 
 impl Front for AdminFront {
+    fn is_stream(&self, path: &str) -> bool {
+        path == health::WATCH_PATH
+    }
+
     fn tls(&self) -> Option<Arc<ServerConfig>> {
         None
     }
@@ -59,15 +63,4 @@ impl Front for AdminFront {
             _ => text(StatusCode::NOT_FOUND, "try /healthz, /readyz or /metrics"),
         })
     }
-}
-
-fn text(status: StatusCode, line: &str) -> Response<Body> {
-    response(status, "text/plain; charset=utf-8", format!("{line}\n"))
-}
-
-fn response(status: StatusCode, content_type: &'static str, body: String) -> Response<Body> {
-    let mut response = Response::new(Body::new(body));
-    *response.status_mut() = status;
-    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(content_type));
-    response
 }

@@ -12,6 +12,8 @@ const SERVICE_NAME: &str = "artifactpdp.v1.PolicyService";
 
 pub(super) const PATH_PREFIX: &str = "/grpc.health.v1.Health/";
 
+pub(super) const WATCH_PATH: &str = "/grpc.health.v1.Health/Watch";
+
 /// Stays SERVING through a drain, so that a liveness probe does not cut one short.
 const LIVENESS_SERVICE: &str = "liveness";
 

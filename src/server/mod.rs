@@ -3,6 +3,8 @@
 
 mod admin;
 pub(crate) mod auth;
+#[cfg(feature = "gateway")]
+mod gateway;
 pub(crate) mod grpc;
 mod health;
 pub(crate) mod net;

@@ -28,6 +28,8 @@ pub(crate) struct Server {
     pub(crate) credentials: Arc<Credentials>,
     pub(crate) listen: String,
     pub(crate) admin_listen: Option<String>,
+    #[cfg(feature = "gateway")]
+    pub(crate) gateway_listen: String,
     pub(crate) threads: usize,
     pub(crate) limits: Limits,
     pub(crate) shutdown: Shutdown,
@@ -50,20 +52,29 @@ impl Server {
     pub(crate) async fn run(self, mut signals: Signals) -> Result<(), StartError> {
         let (health, draining) = (Arc::new(Health::new().await), CancellationToken::new());
         let (workers, connections) = (workers::start(self.threads)?, TaskTracker::new());
+        // Every port is bound before any is served, so a start either opens all or fails.
         let (listener, address) = bind(&self.listen).await?;
+        let mut ports = vec![(self.grpc_port(&health, &draining)?, listener)];
+        let gateway = self.gateway_port(&health, &draining).await?;
         let admin = match &self.admin_listen {
             Some(address) => Some(bind(address).await?),
             None => None,
         };
-        let port = self.grpc_port(&health, &draining)?;
-        let accepting = [tokio::spawn(listener::accept(
-            port.into(),
-            listener,
-            workers.clone(),
-            connections.clone(),
-        ))];
         warn_if_exposed(&self.credentials, address);
         tracing::info!(%address, tls = self.credentials.tls.is_some(), threads = self.threads, "listening");
+        if let Some((port, listener, address)) = gateway {
+            tracing::info!(%address, "gateway port open");
+            ports.push((port, listener));
+        }
+        let accept = |(port, listener): (Port, TcpListener)| {
+            tokio::spawn(listener::accept(
+                port.into(),
+                listener,
+                workers.clone(),
+                connections.clone(),
+            ))
+        };
+        let accepting: Vec<_> = ports.into_iter().map(accept).collect();
         if let Some((listener, address)) = admin {
             tracing::info!(%address, "admin port open");
             let port = self.admin_port(&health).into();
@@ -103,7 +114,7 @@ impl Server {
             name,
             front: Box::new(front),
             limits: self.limits.clone(),
-            accepts_http1: true,
+            http1_timeout: Some(self.limits.handshake_timeout),
             metrics: self.service.telemetry.metrics.connections.clone(),
             draining: draining.clone(),
         }
@@ -120,7 +131,44 @@ impl Server {
             health,
             self.limits.max_message_bytes,
         )?;
-        Ok(Port { accepts_http1: false, ..self.port("Policy", front, draining) })
+        Ok(Port { http1_timeout: None, ..self.port("Policy", front, draining) })
+    }
+
+    #[cfg(feature = "gateway")]
+    async fn gateway_port(
+        &self,
+        health: &Arc<Health>,
+        draining: &CancellationToken,
+    ) -> Result<Option<(Port, TcpListener, SocketAddr)>, StartError> {
+        /// Longer than nginx keeps an idle connection, so that the proxy is the one to close it.
+        const IDLE_TIMEOUT: Duration = Duration::from_secs(75);
+
+        let Some(gateway) = &self.credentials.gateway else { return Ok(None) };
+        let (listener, address) = bind(&self.gateway_listen).await?;
+        if !address.ip().to_canonical().is_loopback() && self.credentials.tls.is_none() {
+            tracing::warn!(
+                "users' passwords reach the gateway unencrypted; set --tls-cert and --tls-key, or keep its port to the proxy"
+            );
+        }
+        let front = super::gateway::GatewayFront::new(
+            &self.service,
+            gateway,
+            &self.credentials,
+            health,
+            self.limits.max_message_bytes,
+        );
+        let port =
+            Port { http1_timeout: Some(IDLE_TIMEOUT), ..self.port("Gateway", front, draining) };
+        Ok(Some((port, listener, address)))
+    }
+
+    #[cfg(not(feature = "gateway"))]
+    async fn gateway_port(
+        &self,
+        _: &Arc<Health>,
+        _: &CancellationToken,
+    ) -> Result<Option<(Port, TcpListener, SocketAddr)>, StartError> {
+        Ok(None)
     }
 
     /// It answers until the process ends, and no drain waits for it.

@@ -108,6 +108,43 @@ impl Service {
     }
 }
 
+#[cfg(feature = "gateway")]
+impl Service {
+    /// Decides without recording, to choose which question to ask.
+    pub(crate) fn would_allow(&self, request: Request<'_>) -> bool {
+        let answer = answers::authorize(&self.policy.status().snapshot, request);
+        answer.is_ok_and(|answer| answer.decision.is_allowed())
+    }
+
+    /// Allows any user who is neither disabled nor invalid, whatever its grants.
+    pub(crate) fn admit(&self, call: Call<'_>, request: Request<'_>) -> bool {
+        use crate::policy::Decision::{Granted, NoMatchingGrant};
+
+        let snapshot = &self.policy.status().snapshot;
+        let outcome = match outcome_of(&answers::authorize(snapshot, request)) {
+            Outcome::Decided(kind, NoMatchingGrant) => Outcome::Decided(kind, Granted),
+            outcome => outcome,
+        };
+        self.record(call, snapshot.revision(), [request], &[outcome]);
+        matches!(outcome, Outcome::Decided(_, Granted))
+    }
+
+    /// For a request that a front refused without asking.
+    pub(crate) fn record_refusal(
+        &self,
+        call: Call<'_>,
+        request: Request<'_>,
+        reason: &'static str,
+    ) {
+        self.record(
+            call,
+            self.policy.status().snapshot.revision(),
+            [request],
+            &[Outcome::Refused(reason)],
+        );
+    }
+}
+
 fn outcome_of(answer: &Result<Answer, InvalidInput>) -> Outcome {
     answer
         .as_ref()

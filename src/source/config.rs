@@ -5,7 +5,10 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 
 use super::{Diagnostic, SourceError, fs::read_small_file};
-use crate::format::config::{self, PolicyConfig, describe_serde_error};
+use crate::format::{
+    config::{self, PolicyConfig},
+    settings,
+};
 
 /// The fields of `meta.policy`, other than `type`, for a custom source.
 pub struct Settings {
@@ -21,7 +24,7 @@ impl Settings {
     /// Reads the fields into a type of the source's own.
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T, SourceError> {
         serde_yaml::from_str(&self.yaml).map_err(|error| {
-            let message = format!("in `meta.policy`: {}", describe_serde_error(&error));
+            let message = format!("in `meta.policy`: {}", settings::describe(&error));
             SourceError::invalid(vec![Diagnostic::error(self.file.display().to_string(), message)])
         })
     }

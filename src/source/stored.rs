@@ -5,7 +5,7 @@ use std::{path::PathBuf, time::Instant};
 use super::{
     Diagnostic, Loaded, SourceError, Trigger,
     follow::{
-        Content, Decision, Document, Follower, Key, Report, Standing, Storage, Update,
+        Content, Decision, Document, FileState, Follower, Key, Report, Storage, Update,
         key::shown_path,
     },
 };
@@ -31,10 +31,10 @@ enum Read {
 }
 
 impl Document for Read {
-    fn standing(&self) -> Standing {
+    fn file_state(&self) -> FileState {
         match self {
-            Self::Bundle(_) => Standing::Enabled,
-            Self::InFolder(file) => file.standing(),
+            Self::Bundle(_) => FileState::Enabled,
+            Self::InFolder(file) => file.file_state(),
         }
     }
 

@@ -4,7 +4,7 @@ use std::time::SystemTime;
 
 use serde::Serialize;
 
-use super::{Call, Caller, LogWriter, Outcome, reason_name};
+use super::{Call, Caller, GatewayCall, LogWriter, Outcome, reason_name};
 use crate::{
     policy::{Decision, MAX_NAME_BYTES, MAX_ROLES, Request},
     text::{harden_json, prefix},
@@ -24,6 +24,8 @@ struct Line<'a> {
     caller: Option<&'a Caller>,
     #[serde(skip_serializing_if = "Option::is_none")]
     trace_id: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    gateway: Option<GatewayCall<'a>>,
 }
 
 #[derive(Serialize)]
@@ -64,6 +66,8 @@ impl DecisionLog {
                     ("allow", reason_name(decision))
                 }
                 Outcome::Decided(_, decision) => ("deny", reason_name(decision)),
+                #[cfg(feature = "gateway")]
+                Outcome::Refused(reason) => ("deny", reason),
                 Outcome::Invalid => ("invalid", "invalid_request"),
             };
             let line = Line {
@@ -84,6 +88,9 @@ impl DecisionLog {
                 revision,
                 caller: call.caller,
                 trace_id,
+                gateway: call
+                    .gateway
+                    .map(|about| GatewayCall { method: prefix(about.method, 32), ..about }),
             };
             // Writing strings and numbers to memory cannot fail.
             let _ = serde_json::to_writer(&mut lines, &line);

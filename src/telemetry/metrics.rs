@@ -24,10 +24,23 @@ pub(crate) enum Method {
     ListPermissions,
     ListSubjects,
     GetPolicyStatus,
+    #[cfg(feature = "gateway")]
+    Check,
+    #[cfg(feature = "gateway")]
+    ForwardAuth,
 }
 
-const METHOD_NAMES: [&str; 5] =
-    ["Authorize", "BatchAuthorize", "ListPermissions", "ListSubjects", "GetPolicyStatus"];
+const METHOD_NAMES: [&str; 7] = [
+    "Authorize",
+    "BatchAuthorize",
+    "ListPermissions",
+    "ListSubjects",
+    "GetPolicyStatus",
+    "Check",
+    "ForwardAuth",
+];
+
+const GATEWAY_STATUSES: [u16; 4] = [200, 401, 403, 503];
 
 /// A denial and an allow for each type, and then invalid requests.
 const DECISION_SERIES: usize = 2 * PermissionType::ALL.len() + 1;
@@ -37,6 +50,8 @@ pub(crate) struct Metrics {
     registry: Registry,
     decisions: Vec<IntCounter>,
     latency: Vec<Histogram>,
+    #[cfg_attr(not(feature = "gateway"), expect(dead_code, reason = "only the gateway counts"))]
+    gateway_responses: Vec<IntCounter>,
     pub(crate) unauthenticated_calls: IntCounter,
     pub(crate) connections: ConnectionMetrics,
 }
@@ -113,7 +128,12 @@ impl Metrics {
         )?;
         let unauthenticated =
             options("unauthenticated_calls_total", "Calls refused for a wrong or missing token.");
+        let gateway =
+            counters(&registry, "gateway_responses_total", "Answers to proxies.", &["status"])?;
         Ok(Self {
+            gateway_responses: GATEWAY_STATUSES
+                .map(|status| gateway.with_label_values(&[status.to_string()]))
+                .into(),
             decisions: series.map(|labels| decisions.with_label_values(&labels)).collect(),
             latency: METHOD_NAMES
                 .iter()
@@ -124,7 +144,7 @@ impl Metrics {
                 open: Some(gauge(
                     &registry,
                     "open_connections",
-                    "Connections to the policy port.",
+                    "Connections to the gRPC port and the gateway's.",
                 )?),
                 over_limit: failures.with_label_values(&["limit"]),
                 failed_handshakes: failures.with_label_values(&["handshake"]),
@@ -138,6 +158,13 @@ impl Metrics {
         Timer(&self.latency[method as usize], Instant::now())
     }
 
+    #[cfg(feature = "gateway")]
+    pub(crate) fn count_gateway_response(&self, status: u16) {
+        if let Some(at) = GATEWAY_STATUSES.iter().position(|known| *known == status) {
+            self.gateway_responses[at].inc();
+        }
+    }
+
     pub(crate) fn count_decisions(&self, outcomes: &[Outcome]) {
         let mut tally = [0; DECISION_SERIES];
         for outcome in outcomes {
@@ -145,6 +172,8 @@ impl Metrics {
                 Outcome::Decided(kind, decision) => {
                     2 * kind as usize + usize::from(decision.is_allowed())
                 }
+                #[cfg(feature = "gateway")]
+                Outcome::Refused(_) => continue,
                 Outcome::Invalid => DECISION_SERIES - 1,
             }] += 1;
         }
@@ -245,7 +274,7 @@ fn describe_files(
     let reloads = counters(
         registry,
         "credential_reloads_total",
-        "Changes of certificate and token files.",
+        "Changes of certificate, token and gateway files.",
         &["kind", "result"],
     )?;
     for &(kind, (applied, rejected)) in credentials {

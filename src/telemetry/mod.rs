@@ -37,6 +37,17 @@ pub(crate) struct Call<'a> {
     pub(crate) caller: Option<&'a Caller>,
     /// The W3C header of that name.
     pub(crate) traceparent: Option<&'a str>,
+    pub(crate) gateway: Option<GatewayCall<'a>>,
+}
+
+/// What is logged of a proxy's request. Its target is not, since a path may hold a token.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub(crate) struct GatewayCall<'a> {
+    pub(crate) mount: &'a str,
+    pub(crate) method: &'a str,
+    /// Why it was refused before the policy was asked.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) cause: Option<&'a str>,
 }
 
 /// How a request ended.
@@ -44,6 +55,9 @@ pub(crate) struct Call<'a> {
 pub(crate) enum Outcome {
     Decided(PermissionType, Decision),
     Invalid,
+    /// The policy was not asked, for the reason of this name.
+    #[cfg(feature = "gateway")]
+    Refused(&'static str),
 }
 
 /// A decision's name in logs and JSON.

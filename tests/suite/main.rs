@@ -4,6 +4,8 @@
 #![cfg(test)]
 
 mod authoring;
+#[cfg(feature = "gateway")]
+mod gateway;
 #[cfg(target_os = "linux")]
 mod operating;
 mod reading;

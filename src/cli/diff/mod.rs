@@ -6,7 +6,11 @@ mod prose;
 use std::path::{Path, PathBuf};
 
 use super::{Outcome, Sources, output, sources::Location};
-use crate::policy::diff::diff;
+use crate::{
+    format::Diagnostic,
+    policy::diff::{diff, unlisted_changed_roles},
+    text::quote,
+};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -31,7 +35,16 @@ enum Format {
 pub(super) fn run(args: &Args) -> Outcome {
     let load =
         |path: &Path| Sources::default().policy(Location { policy: Some(path), config: None });
-    let groups = diff(&load(&args.old)?, &load(&args.new)?);
+    let (old, new) = (load(&args.old)?, load(&args.new)?);
+    let groups = diff(&old, &new);
+    let warn = |role| {
+        let message = format!(
+            "the role {} has changed, and no user lists it; whoever a registry gives it to is not shown",
+            quote(role)
+        );
+        Diagnostic::warning("", message)
+    };
+    output::report(&unlisted_changed_roles(&old, &new).into_iter().map(warn).collect::<Vec<_>>());
     match args.format {
         Format::Text => output::print(&prose::text(&groups)),
         Format::Json => output::print_json(&json::Report::of(&groups)),

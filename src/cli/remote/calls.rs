@@ -4,10 +4,11 @@ use tonic::{Code, Status};
 
 use super::Remote;
 use crate::{
-    cli::output::{Failure, with_cause},
+    cli::output::Failure,
     policy::{Decision, Explanation, Permission, Permissions, Request, Subjects},
     server::grpc::proto::{self, Reason, policy_service_client::PolicyServiceClient},
     service::{Error, Page, PageRequest},
+    text::with_cause,
 };
 
 impl From<Status> for Failure {

@@ -12,11 +12,11 @@ use tonic::{
     transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity},
 };
 
-use super::output::{Failure, Format, with_cause};
+use super::output::{Failure, Format};
 use crate::{
     server::{auth::tokens::read_tokens, net},
     source::{Diagnostic, fs::read_small_file},
-    text::quote,
+    text::{quote, with_cause},
 };
 
 pub(super) const SERVER_HELP: &str =

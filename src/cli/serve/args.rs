@@ -32,6 +32,22 @@ pub(in crate::cli) struct Args {
     #[arg(long, env = "PDP_THREADS", value_name = "COUNT", value_parser = between(1, 1024))]
     pub(super) threads: Option<usize>,
 
+    /// A gateway file; it turns on Envoy's ext_authz and HTTP forward auth
+    #[cfg(feature = "gateway")]
+    #[arg(long, env = "PDP_GATEWAY", value_name = "FILE", help_heading = "Gateway")]
+    pub(super) gateway: Option<PathBuf>,
+    /// The address for proxies
+    #[cfg(feature = "gateway")]
+    #[arg(
+        long,
+        env = "PDP_GATEWAY_LISTEN",
+        value_name = "ADDRESS",
+        default_value = "127.0.0.1:9191",
+        requires = "gateway",
+        help_heading = "Gateway"
+    )]
+    pub(super) gateway_listen: String,
+
     /// What to do when some users or roles have errors
     #[arg(
         long,

@@ -91,6 +91,14 @@ fn prepare(args: Args, sources: &Sources, service_log: LogWriter) -> Result<Serv
         .token_file
         .map(|path| Secret::follow("tokens", vec![path], Tokens::parse))
         .transpose()?;
+    // This follows the affinity mask and the cgroup's CPU quota.
+    let threads =
+        args.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get));
+    #[cfg(feature = "gateway")]
+    let gateway = args
+        .gateway
+        .map(|file| crate::gateway::Gateway::start(&file, threads).map(Arc::new))
+        .transpose()?;
     let decision_log = args.decision_log.as_deref().map(logs::start_decision_log).transpose()?;
 
     let location = Location { policy: args.policy.as_deref(), config: args.config.as_deref() };
@@ -109,13 +117,18 @@ fn prepare(args: Args, sources: &Sources, service_log: LogWriter) -> Result<Serv
     let telemetry = Telemetry { metrics: Metrics::new()?, service_log, decision_log };
     Ok(Server {
         service: Arc::new(Service { policy, telemetry }),
-        credentials: Arc::new(Credentials { tls, checks_client_certificates, tokens }),
+        credentials: Arc::new(Credentials {
+            tls,
+            checks_client_certificates,
+            tokens,
+            #[cfg(feature = "gateway")]
+            gateway,
+        }),
         listen: args.listen,
         admin_listen: args.admin_listen,
-        // This follows the affinity mask and the cgroup's CPU quota.
-        threads: args
-            .threads
-            .unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get)),
+        #[cfg(feature = "gateway")]
+        gateway_listen: args.gateway_listen,
+        threads,
         limits: args.limits.into(),
         shutdown: Shutdown { delay: args.shutdown_delay, timeout: args.shutdown_timeout },
     })

@@ -1,4 +1,4 @@
-//! The bans that reading a file as YAML misses: those in a file with errors, and those that a slip
+//! The bans that reading a file as YAML misses: those in a file with errors, and those that a typo
 //! has made part of a value.
 
 use super::{Report, document::USER_FIELDS, permissions::BASIC_ALIAS};
@@ -70,12 +70,12 @@ impl Report<'_> {
     }
 
     fn warn_of_hidden(&mut self, ban: &WrittenBan, subject: &str) {
-        let (slip, remedy) = match ban.form {
+        let (typo, remedy) = match ban.form {
             Form::Appended => ("has run into the end of this line", "put it on a line of its own"),
             _ => ("is part of the text of the field above", "mend its indentation"),
         };
         let message = format!(
-            "`enabled: false` {slip}; {subject} applies all the same, but Artipie misses it, so {remedy}"
+            "`enabled: false` {typo}; {subject} applies all the same, but Artipie misses it, so {remedy}"
         );
         self.push(Diagnostic::warning(self.file(), message).at(ban.position));
     }
@@ -97,11 +97,11 @@ pub(super) fn is_keyword(key: &str) -> bool {
         || is_extension(key)
 }
 
-/// Whether a key is `users`, rather than `roles`, if it is either or a slip for one.
+/// Whether a key is `users`, rather than `roles`, if it is either or a typo for one.
 fn section(key: &str) -> Option<bool> {
     let lower = prefix(key, 16).to_lowercase();
-    let is_slip_for = |section: &&str| strsim::osa_distance(&lower, section) <= 1;
-    ["users", "roles"].into_iter().find(is_slip_for).map(|section| section == "users")
+    let is_typo_for = |section: &&str| strsim::osa_distance(&lower, section) <= 1;
+    ["users", "roles"].into_iter().find(is_typo_for).map(|section| section == "users")
 }
 
 /// The name that a ban was meant for, however it is indented, and whether it is a user's.

@@ -47,7 +47,7 @@ fn is_harmless(lead: &str) -> bool {
         && before_comma.is_none_or(|before| before.contains(": ["))
 }
 
-/// Cuts a word after `pass:` or the like: a slip can run a password into a key or a name.
+/// Cuts a word after `pass:` or the like: a typo can run a password into a key or a name.
 pub(super) fn without_password(word: &str) -> Cow<'_, str> {
     let lower = prefix(word, 4 * MAX_EXCERPT_CHARS).to_ascii_lowercase();
     let key_ends = PASSWORD_KEYS

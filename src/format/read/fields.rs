@@ -63,11 +63,11 @@ pub(super) fn resembles_enabled(name: &str) -> bool {
     let letters =
         prefix(name, 256).chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase);
     let letters: String = letters.collect();
-    let is_slip_for =
+    let is_typo_for =
         |word: &str| letters.len() < 2 * word.len() && strsim::osa_distance(&letters, word) <= 2;
     ["enable", "disable"].iter().any(|stem| letters.contains(stem))
-        || is_slip_for("enabled")
-        || is_slip_for("disabled")
+        || is_typo_for("enabled")
+        || is_typo_for("disabled")
 }
 
 /// The first key, at any depth, that would have mattered at the top of a document.

@@ -9,7 +9,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use access::{Comparison, Effect, Effects};
 pub(crate) use access::{Direction, Except};
 
-use super::{ANONYMOUS, Actions, Name, PermissionType, Policy, Target};
+use super::{
+    ANONYMOUS, Actions, Name, PermissionType, Policy, Role, Target, documents::auth_type_of,
+};
 
 /// The authentication types under which a change reaches a named user.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -199,4 +201,17 @@ impl DefaultChanges {
         }
         shared.into_iter().map(|(who, effects)| Group::new(who, &effects))
     }
+}
+
+/// The roles whose grants differ, but that could be held only through a caller's word.
+pub(crate) fn unlisted_changed_roles<'a>(old: &'a Policy, new: &'a Policy) -> BTreeSet<&'a str> {
+    let grants = |policy: &'a Policy, name| policy.roles.get(name).and_then(Role::grants_in_effect);
+    let changed = new.roles.changes(&old.roles).map(|(name, _)| name.as_str());
+    let mut unlisted: BTreeSet<_> = changed
+        .filter(|name| auth_type_of(name).is_none() && grants(old, *name) != grants(new, *name))
+        .collect();
+    for (_, user) in old.users.iter().chain(new.users.iter()) {
+        user.roles.iter().for_each(|role| _ = unlisted.remove(role.as_str()));
+    }
+    unlisted
 }

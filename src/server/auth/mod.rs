@@ -3,28 +3,35 @@
 pub(crate) mod tls;
 pub(crate) mod tokens;
 
-use rustls::ServerConfig;
+use tls::Tls;
 use tokens::Tokens;
 
 use crate::reload::secrets::Secret;
 
 pub(crate) struct Credentials {
-    pub(crate) tls: Option<Secret<ServerConfig>>,
+    pub(crate) tls: Option<Secret<Tls>>,
     pub(crate) checks_client_certificates: bool,
     pub(crate) tokens: Option<Secret<Tokens>>,
+    /// It holds those of end users.
+    #[cfg(feature = "gateway")]
+    pub(crate) gateway: Option<std::sync::Arc<crate::gateway::Gateway>>,
 }
 
 impl Credentials {
     pub(super) fn force_reload(&self) {
         self.tls.iter().for_each(Secret::force_reload);
         self.tokens.iter().for_each(Secret::force_reload);
+        #[cfg(feature = "gateway")]
+        self.gateway.iter().for_each(|gateway| gateway.force_reload());
     }
 
     /// For each kind of file, how many changes were applied and how many rejected.
-    pub(super) fn reloads(&self) -> [(&'static str, (u64, u64)); 2] {
-        [
+    pub(super) fn reloads(&self) -> Vec<(&'static str, (u64, u64))> {
+        vec![
             ("tls", self.tls.as_ref().map(Secret::reloads).unwrap_or_default()),
             ("tokens", self.tokens.as_ref().map(Secret::reloads).unwrap_or_default()),
+            #[cfg(feature = "gateway")]
+            ("gateway", self.gateway.as_ref().map(|gateway| gateway.reloads()).unwrap_or_default()),
         ]
     }
 }

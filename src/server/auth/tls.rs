@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustls::{
     RootCertStore, ServerConfig, ServerConnection,
-    crypto::ring,
+    crypto::aws_lc_rs,
     pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject},
     server::WebPkiClientVerifier,
 };
@@ -18,10 +18,19 @@ const CLIENT_CA: usize = 2;
 
 const MAX_CALLER_NAME_BYTES: usize = 256;
 
+/// The same certificate, for ports that speak different versions of HTTP.
+pub(crate) struct Tls {
+    pub(crate) http2: Arc<ServerConfig>,
+    #[cfg_attr(
+        not(feature = "gateway"),
+        expect(dead_code, reason = "only the gateway has HTTP/1")
+    )]
+    pub(crate) any_http: Arc<ServerConfig>,
+}
+
 /// Takes a certificate chain, its key and, for mutual TLS, the clients' CAs, all as PEM.
-pub(crate) fn server_config(files: &[&[u8]]) -> Result<ServerConfig, (usize, String)> {
-    #[expect(deprecated, reason = "ring lacks post-quantum key exchange, but builds in seconds")]
-    let provider = Arc::new(ring::default_provider());
+pub(crate) fn server_config(files: &[&[u8]]) -> Result<Tls, (usize, String)> {
+    let provider = Arc::new(aws_lc_rs::default_provider());
     let builder = ServerConfig::builder_with_provider(Arc::clone(&provider));
     let builder = builder
         .with_safe_default_protocol_versions()
@@ -51,7 +60,9 @@ pub(crate) fn server_config(files: &[&[u8]]) -> Result<ServerConfig, (usize, Str
         .with_single_cert(chain, key)
         .map_err(|error| (KEY, format!("the key cannot be used with the certificate: {error}")))?;
     config.alpn_protocols = vec![b"h2".to_vec()];
-    Ok(config)
+    let http2 = Arc::new(config.clone());
+    config.alpn_protocols.push(b"http/1.1".to_vec());
+    Ok(Tls { http2, any_http: config.into() })
 }
 
 fn has_expired(certificate: &CertificateDer<'_>) -> bool {

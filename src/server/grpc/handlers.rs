@@ -30,7 +30,7 @@ fn call_of<T>(call: &Request<T>) -> Call<'_> {
     // The caller is there only if something records it.
     let caller = call.extensions().get();
     let traceparent = caller.and_then(|_| call.metadata().get("traceparent")?.to_str().ok());
-    Call { caller, traceparent }
+    Call { caller, traceparent, gateway: None }
 }
 
 impl Handlers {

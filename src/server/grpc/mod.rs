@@ -92,6 +92,12 @@ impl Front for GrpcFront {
     }
 
     fn tls(&self) -> Option<Arc<ServerConfig>> {
-        self.credentials.tls.as_ref().map(|tls| Arc::clone(&tls.current()))
+        self.credentials.tls.as_ref().map(|tls| Arc::clone(&tls.current().http2))
+    }
+
+    fn is_stream(&self, path: &str) -> bool {
+        path == health::WATCH_PATH
+            || path.ends_with("/WatchPolicy")
+            || path.ends_with("/ServerReflectionInfo")
     }
 }

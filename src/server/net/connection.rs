@@ -88,7 +88,7 @@ impl Connection {
         let call_count = Arc::downgrade(&calls);
         let (streams_end, port) = (closing.clone(), Arc::clone(&self.port));
         let service = service_fn(move |call: Request<Incoming>| {
-            let lifetime = if is_stream(call.uri().path()) {
+            let lifetime = if port.front.is_stream(call.uri().path()) {
                 Lifetime::Stream(Box::pin(streams_end.clone().cancelled_owned()))
             } else {
                 Lifetime::Unary(Arc::clone(&calls))
@@ -142,11 +142,6 @@ impl Connection {
     }
 }
 
-/// Whether a call lasts until one side ends it.
-fn is_stream(path: &str) -> bool {
-    ["/WatchPolicy", "/Watch", "/ServerReflectionInfo"].iter().any(|method| path.ends_with(method))
-}
-
 /// Returns when a connection should close: `false` if its peer never began to speak.
 async fn time_to_close(
     handshake_ends: Instant,
@@ -169,9 +164,9 @@ async fn time_to_close(
     }
 }
 
-fn builder(Port { limits, accepts_http1, .. }: &Port) -> Builder<TokioExecutor> {
+fn builder(Port { limits, http1_timeout, .. }: &Port) -> Builder<TokioExecutor> {
     let mut builder = Builder::new(TokioExecutor::new());
-    builder.http1().timer(TokioTimer::new()).header_read_timeout(limits.handshake_timeout);
+    builder.http1().timer(TokioTimer::new()).header_read_timeout(*http1_timeout);
     builder
         .http2()
         .timer(TokioTimer::new())
@@ -183,5 +178,5 @@ fn builder(Port { limits, accepts_http1, .. }: &Port) -> Builder<TokioExecutor> 
         .max_pending_accept_reset_streams(limits.max_streams as usize)
         .keep_alive_interval(limits.keepalive_interval)
         .keep_alive_timeout(limits.keepalive_timeout);
-    if *accepts_http1 { builder } else { builder.http2_only() }
+    if http1_timeout.is_some() { builder } else { builder.http2_only() }
 }

@@ -9,7 +9,7 @@ pub(super) mod workers;
 
 use std::{convert::Infallible, future, sync::Arc, time::Duration};
 
-use http::{Request, Response};
+use http::{HeaderValue, Request, Response, StatusCode, header::CONTENT_TYPE};
 use hyper::body::Incoming;
 use rustls::ServerConfig;
 pub(crate) use shutdown::{Shutdown, Signals};
@@ -25,9 +25,27 @@ pub(super) fn ready(response: Response<Body>) -> Reply {
     Box::pin(future::ready(Ok(response)))
 }
 
+pub(super) fn text(status: StatusCode, line: &str) -> Response<Body> {
+    response(status, "text/plain; charset=utf-8", format!("{line}\n"))
+}
+
+pub(super) fn response(
+    status: StatusCode,
+    content_type: &'static str,
+    body: String,
+) -> Response<Body> {
+    let mut response = Response::new(Body::new(body));
+    *response.status_mut() = status;
+    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(content_type));
+    response
+}
+
 /// What answers on a port.
 pub(super) trait Front: Send + Sync {
     fn call(&self, caller: &Caller, request: Request<Incoming>) -> Reply;
+
+    /// Whether a call is a gRPC stream, which a closing connection ends and does not wait for.
+    fn is_stream(&self, path: &str) -> bool;
 
     /// The settings for a new connection; `None` for plaintext.
     fn tls(&self) -> Option<Arc<ServerConfig>>;
@@ -38,7 +56,8 @@ pub(super) struct Port {
     pub(super) name: &'static str,
     pub(super) front: Box<dyn Front>,
     pub(super) limits: Limits,
-    pub(super) accepts_http1: bool,
+    /// How long HTTP/1 may take to send a request's head; `None` for a port with only HTTP/2.
+    pub(super) http1_timeout: Option<Duration>,
     pub(super) metrics: ConnectionMetrics,
     /// Once it is cancelled, connections finish their calls and close.
     pub(super) draining: CancellationToken,

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::storage::{Entry, Event, File, Obstacle};
-use crate::{format::Standing, policy::Bans};
+use crate::{format::FileState, policy::Bans};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Waits {
@@ -42,18 +42,18 @@ pub(super) struct Change<P> {
     /// Its generation applies with it or not at all.
     pub(super) is_of_a_generation: bool,
     pub(super) noticed: Instant,
-    /// It was made no sooner than the changes that were noticed before this.
+    /// Changes that were noticed before this time are sure to have come first.
     pub(super) earliest: Instant,
     /// When it was last seen to move.
     pub(super) latest: Instant,
     /// What the file said of its user before; `Enabled` for any other file.
-    pub(super) previous: Standing,
+    pub(super) previous: FileState,
     /// Every ban read in it so far. They are in force while it waits.
     pub(super) bans: Option<Box<Bans>>,
     /// This version has been read, if only for its bans.
     pub(super) is_read: bool,
-    /// This turn has all that applying it takes.
-    pub(super) is_in_hand: bool,
+    /// It has been read in this turn, or needs no reading.
+    pub(super) can_be_applied: bool,
     pub(super) obstacle: Option<Obstacle>,
     /// A writer was seen at work, so a close may be another process's, such as `touch`.
     pub(super) has_met_writer: bool,
@@ -69,10 +69,10 @@ impl<P> Change<P> {
             noticed: now,
             earliest,
             latest: now,
-            previous: Standing::Enabled,
+            previous: FileState::Enabled,
             bans: None,
             is_read: false,
-            is_in_hand: false,
+            can_be_applied: false,
             obstacle: None,
         }
     }
@@ -90,11 +90,11 @@ impl<P> Change<P> {
     /// Whether its user would be let in if the file were taken for gone. An invalid file may be a
     /// misspelt ban.
     pub(super) fn shuts_out(&self) -> bool {
-        self.previous == Standing::Invalid || self.holds_ban()
+        self.previous == FileState::Invalid || self.holds_ban()
     }
 
     pub(super) fn holds_ban(&self) -> bool {
-        self.previous == Standing::Banned
+        self.previous == FileState::Banned
             || (!self.file.key.is_empty()
                 && self.bans.as_ref().is_some_and(|bans| !bans.users.is_empty()))
     }
@@ -120,7 +120,7 @@ impl<P> Change<P> {
         }
     }
 
-    /// Whether later changes must wait for it, because it may take away what they would widen.
+    /// Whether it may revoke access, so that later grants must wait for it.
     pub(super) fn holds_back_others(&self, waits: Waits, now: Instant) -> bool {
         self.is_of_a_generation || !(self.holds_ban() || self.is_overdue(waits, now))
     }

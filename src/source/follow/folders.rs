@@ -26,9 +26,9 @@ pub(super) struct Losses {
     pub(super) has_a_removal: bool,
 }
 
-/// Something else stands there, and a switch that is new leads to it.
+/// Something else stands there, and a swap that is new leads to it.
 fn is_swap(old: &Origin, new: &Origin) -> bool {
-    old.identity != new.identity && new.switches.iter().any(|way| !old.switches.contains(way))
+    old.identity != new.identity && new.swaps.iter().any(|way| !old.swaps.contains(way))
 }
 
 impl<'a> Comparison<'a> {

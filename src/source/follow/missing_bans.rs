@@ -10,7 +10,7 @@ use super::{
 
 #[derive(Default)]
 pub(super) struct MissingBans {
-    /// Removed from a tree that seemed whole. It may yet prove to have been on its way out.
+    /// Removed from a tree that seemed whole. The rest of the tree may yet be deleted too.
     lifted: BTreeSet<Key>,
     /// Went with a folder. In force until the file is back or a generation is swapped in.
     kept: BTreeSet<Key>,
@@ -45,7 +45,7 @@ impl MissingBans {
             .extend(self.lifted.extract_if(.., |key| lineage(key).any(|above| above == folder)));
     }
 
-    /// A file was saved, which a tree on its way out does not see.
+    /// A save shows that the tree is not being deleted.
     pub(super) fn note_save(&mut self, key: &Key, is_ban: bool) {
         self.lifted.clear();
         self.kept.remove(key);

@@ -20,7 +20,7 @@ pub(crate) use storage::Storage;
 
 use super::Trigger;
 pub(crate) use crate::format::{
-    Content, Standing,
+    Content, FileState,
     key::{self, Key},
 };
 

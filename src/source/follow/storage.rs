@@ -57,9 +57,9 @@ pub(crate) struct Origin {
     pub(crate) is_folder: bool,
     /// Differs for a folder or file that is made again.
     pub(crate) identity: u64,
-    /// One number for each symlink, and each folder renamed into place, on the way. A switch
-    /// vouches only for what was there when it was thrown, so one with an edit since is left out.
-    pub(crate) switches: Vec<u64>,
+    /// One number for each symlink, and each folder renamed into place, on the way. One
+    /// whose target was edited afterwards is left out.
+    pub(crate) swaps: Vec<u64>,
 }
 
 #[derive(Clone, Debug)]

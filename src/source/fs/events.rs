@@ -14,7 +14,7 @@ use notify::{
 use super::{
     content::version_of,
     names::{is_hidden, is_yaml, misspelt_section},
-    route::Switch,
+    route::Swap,
 };
 use crate::source::follow::storage::Event;
 
@@ -55,7 +55,7 @@ pub(super) struct Journal {
     /// The files that were written and not yet closed.
     pub(super) writing: HashSet<PathBuf>,
     /// The folders that were renamed into place.
-    pub(super) renamed_folders: HashMap<PathBuf, Switch>,
+    pub(super) renamed_folders: HashMap<PathBuf, Swap>,
 }
 
 impl Journal {
@@ -102,7 +102,7 @@ impl Journal {
             EventKind::Modify(ModifyKind::Name(RenameMode::To)) => {
                 self.writing.remove(path);
                 if let Some(folder) = fs::symlink_metadata(path).ok().filter(Metadata::is_dir) {
-                    self.renamed_folders.insert(path.to_owned(), Switch::of(&folder));
+                    self.renamed_folders.insert(path.to_owned(), Swap::of(&folder));
                 }
                 Some(Event::Finished)
             }

@@ -220,7 +220,7 @@ impl Lister<'_> {
                     continue;
                 }
             };
-            // A folder lists the inode that a mount covers.
+            // At a mount point, `readdir` gives the inode beneath the mount.
             let is_mounted = || entry.ino() != metadata.ino() && mount_at(&entry.path()).is_some();
             if metadata.is_dir() || metadata.is_symlink() || is_mounted() {
                 if !(has_generation && leads_into_generation(&entry.path())) {
@@ -283,8 +283,8 @@ impl Lister<'_> {
         let (is_folder, identity) =
             (metadata.is_dir() && !is_yaml(OsStr::new(key)), identity_of(metadata));
         let ctime = version_of(metadata).stamp.1;
-        let switches = real.links.iter().filter_map(|link| link.vouching_for(ctime)).collect();
-        let origin = Origin { is_folder, identity, switches };
+        let swaps = real.links.iter().filter_map(|link| link.vouching_for(ctime)).collect();
+        let origin = Origin { is_folder, identity, swaps };
         self.listing.origins.insert(key.clone(), origin);
     }
 

@@ -112,11 +112,11 @@ impl Disk {
                 *event = place.as_ref().and_then(|at| activity.paths.get(&at.path(key)).copied());
             }
         }
-        for (renamed, switch) in &self.watch.journal().renamed_folders {
+        for (renamed, swap) in &self.watch.journal().renamed_folders {
             for (key, _, ctime) in map.origins.iter().filter(|folder| folder.1.starts_with(renamed))
             {
                 let origin = listing.origins.entry(key.clone());
-                origin.and_modify(|origin| origin.switches.extend(switch.vouching_for(*ctime)));
+                origin.and_modify(|origin| origin.swaps.extend(swap.vouching_for(*ctime)));
             }
         }
         for (key, Mount { id, source }) in &map.mounts {

@@ -23,10 +23,10 @@ pub(super) struct Route {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Step {
-    /// The switch tells a link that was swapped away and back from one that never moved.
+    /// The swap tells a link that was swapped away and back from one that never moved.
     Link {
         target: PathBuf,
-        switch: Switch,
+        swap: Swap,
     },
     Folder {
         identity: u64,
@@ -37,12 +37,12 @@ enum Step {
 
 /// A symlink, or a rename of a folder: either puts a whole tree in place at once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Switch {
+pub(super) struct Swap {
     identity: u64,
     ctime: i64,
 }
 
-impl Switch {
+impl Swap {
     pub(super) fn of(metadata: &Metadata) -> Self {
         let ctime = version_of(metadata).stamp.1;
         Self { identity: identity_of(metadata) ^ ctime as u64, ctime }
@@ -58,7 +58,7 @@ impl Switch {
 #[derive(Clone, Debug)]
 pub(super) struct Resolved {
     pub(super) path: PathBuf,
-    pub(super) links: Vec<Switch>,
+    pub(super) links: Vec<Swap>,
 }
 
 /// An entry that is removed and made again often gets its old inode number, but not its birth time.
@@ -72,7 +72,7 @@ impl Step {
     fn at(path: &Path) -> io::Result<Self> {
         match fs::symlink_metadata(path) {
             Ok(found) if found.is_symlink() => {
-                Ok(Self::Link { target: fs::read_link(path)?, switch: Switch::of(&found) })
+                Ok(Self::Link { target: fs::read_link(path)?, swap: Swap::of(&found) })
             }
             Ok(found) if found.is_dir() => Ok(Self::Folder { identity: identity_of(&found) }),
             Err(error) if !is_absent(&error) => Err(error),
@@ -109,8 +109,8 @@ impl Route {
                 Component::RootDir | Component::Prefix(_) => real.path.push(component),
                 Component::Normal(name) => {
                     real.path.push(name);
-                    if let Step::Link { target, switch } = self.step(&real.path, announce)? {
-                        real.links.push(switch);
+                    if let Step::Link { target, swap } = self.step(&real.path, announce)? {
+                        real.links.push(swap);
                         if real.links.len() > max_links {
                             return Err(Errno::LOOP.into());
                         }

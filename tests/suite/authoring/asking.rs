@@ -118,6 +118,7 @@ fn the_command_line_fills_in_what_is_obvious() {
     }
     let ask = "check --policy p --user admin --repository hub --image app --action pull";
     dir.pdp(ask).exits(0);
+    dir.pdp("check --policy p --user admin --repository lib --image= --action read").exits(0);
     dir.pdp(&format!("{ask} --type {BASIC}")).exits(2);
     for command in ["status", "health", "serve"] {
         assert_has(&pdp(&[command, "--help"]).stdout, &["127.0.0.1:50051]"]);

@@ -101,3 +101,11 @@ async fn the_command_line_and_test_files_take_roles() {
         assert_has(&report, &["kim with the roles idp/off", "1 passed, 1 failed"]);
     }
 }
+
+#[test]
+fn diff_warns_of_a_changed_role_that_only_a_caller_can_give() {
+    let dir = policy();
+    dir.write("b.yaml", dir.pdp("bundle p").stdout.replace("lib:", "other:"));
+    let warnings = dir.pdp("diff p b.yaml").exits(0).stderr;
+    assert!(warnings.contains("`idp/readers` has changed") && !warnings.contains("idp/off"));
+}

@@ -61,7 +61,7 @@ impl Server {
         server
     }
 
-    fn logged_address(&self, event: &str) -> String {
+    pub fn logged_address(&self, event: &str) -> String {
         let log = self.log();
         let (_, after) =
             log.lines().find(|line| line.contains(event)).unwrap().split_once("address").unwrap();

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Applied, Decision, Document, Machine, Report, Standing, State, Update};
+use super::{Applied, Decision, Document, FileState, Machine, Report, State, Update};
 use crate::{
     policy::Bans,
     source::{
@@ -82,7 +82,7 @@ impl<P: Clone> Machine<P> {
         let (mut contents, mut has_a_freed_file) = (Vec::new(), false);
         for (key, Inspection { content, obstacle }) in inspections {
             let Some(change) = self.changes.get_mut(&key) else { continue };
-            // Only the start takes an empty file at once, with no wait that would cover this.
+            // An empty file waits anyway, except at the start.
             change.obstacle = obstacle.filter(|obstacle| {
                 *obstacle != Obstacle::JustEmptied || change.evidence == Evidence::AtRest
             });
@@ -106,13 +106,13 @@ impl<P: Clone> Machine<P> {
         let read = contents.into_iter().map(|(key, content)| (key, Update::Read(content)));
         let candidates: Vec<_> = unread.chain(read).collect();
         for (key, _) in &candidates {
-            self.changes.entry(key.clone()).and_modify(|change| change.is_in_hand = true);
+            self.changes.entry(key.clone()).and_modify(|change| change.can_be_applied = true);
         }
         let refill_ends = self.refill_ends();
         let is_ready =
-            |change: &Change<P>| change.is_in_hand && self.is_due(change, refill_ends, now);
+            |change: &Change<P>| change.can_be_applied && self.is_due(change, refill_ends, now);
         let held_back_from = self.held_back_from(now, is_ready);
-        // The bans of a generation that has been replaced already belong to no other.
+        // A generation that has been replaced already is dropped, bans and all.
         let is_superseded = self.changes.values().any(|change| {
             change.evidence == Evidence::Swapped && change.obstacle == Some(Obstacle::Changed)
         });
@@ -128,7 +128,7 @@ impl<P: Clone> Machine<P> {
                 updates.push((key, update));
                 continue;
             }
-            change.is_in_hand = false;
+            change.can_be_applied = false;
             if is_superseded && change.evidence == Evidence::Swapped {
                 change.is_read = false;
             } else if let Update::Read(content) = &update {
@@ -143,9 +143,9 @@ impl<P: Clone> Machine<P> {
 
     fn record<T: Document>(&mut self, change: &Change<P>, update: &Update<T>) {
         let (key, entry) = (&change.file.key, change.file.entry);
-        let standing = match update {
-            Update::Read(content) => content.standing(),
-            Update::Refused(_) => Standing::Invalid,
+        let file_state = match update {
+            Update::Read(content) => content.file_state(),
+            Update::Refused(_) => FileState::Invalid,
             Update::Removed => {
                 if change.holds_ban() && change.evidence != Evidence::Swapped {
                     self.missing_bans.lift(key);
@@ -155,14 +155,14 @@ impl<P: Clone> Machine<P> {
             }
         };
         // A file that cannot be read lifts no ban.
-        let is_still_banned = standing == Standing::Invalid && change.holds_ban();
-        let standing = if is_still_banned { Standing::Banned } else { standing };
+        let is_still_banned = file_state == FileState::Invalid && change.holds_ban();
+        let file_state = if is_still_banned { FileState::Banned } else { file_state };
         if change.evidence == Evidence::AtRest {
             self.missing_bans.forget(key);
         } else {
-            self.missing_bans.note_save(key, standing == Standing::Banned);
+            self.missing_bans.note_save(key, file_state == FileState::Banned);
         }
-        self.applied.insert(key.clone(), Applied { entry, standing });
+        self.applied.insert(key.clone(), Applied { entry, file_state });
     }
 
     /// Leaves `Starting` or `Refilling` if it is over.
@@ -177,8 +177,8 @@ impl<P: Clone> Machine<P> {
             State::Starting if self.changes.values().all(is_overdue) => {
                 // There is no previous content to keep.
                 for (key, change) in &self.changes {
-                    let (entry, standing) = (Entry::Refused(""), Standing::Invalid);
-                    self.applied.insert(key.clone(), Applied { entry, standing });
+                    let (entry, file_state) = (Entry::Refused(""), FileState::Invalid);
+                    self.applied.insert(key.clone(), Applied { entry, file_state });
                     updates.push((key.clone(), Update::Refused(change.cause().to_owned())));
                 }
                 self.state = State::Following;

@@ -19,7 +19,7 @@ use std::{collections::HashMap, path::PathBuf, time::Instant};
 use foldhash::fast::RandomState;
 
 use super::{
-    Key, Standing,
+    FileState, Key,
     change::{Change, Evidence, Waits},
     folders::Origins,
     missing_bans::MissingBans,
@@ -47,7 +47,7 @@ enum State {
 
 /// What the machine needs to know of a parsed file.
 pub(crate) trait Document {
-    fn standing(&self) -> Standing;
+    fn file_state(&self) -> FileState;
 
     fn bans(&self) -> Bans;
 }
@@ -82,7 +82,7 @@ pub(crate) struct Decision<T> {
 /// What was last applied for a file.
 struct Applied {
     entry: Entry,
-    standing: Standing,
+    file_state: FileState,
 }
 
 pub(super) struct Machine<P> {

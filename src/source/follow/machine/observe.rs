@@ -8,7 +8,7 @@ use std::{
 
 use foldhash::fast::RandomState;
 
-use super::{LastListing, Machine, Standing, State};
+use super::{FileState, LastListing, Machine, State};
 use crate::source::{
     Diagnostic, SourceError,
     follow::{
@@ -104,8 +104,10 @@ impl<P: Clone> Machine<P> {
     }
 
     fn losses(&self, folders: &Comparison<'_>) -> Losses {
-        let applied =
-            self.applied.iter().map(|(key, applied)| (key, applied.standing == Standing::Enabled));
+        let applied = self
+            .applied
+            .iter()
+            .map(|(key, applied)| (key, applied.file_state == FileState::Enabled));
         let waiting_bans = self.changes.iter().filter(|(_, change)| change.holds_ban());
         let documents = applied.chain(waiting_bans.map(|(key, _)| (key, false)));
         folders.losses(documents, self.missing_bans.lifted())
@@ -189,7 +191,7 @@ impl<P: Clone> Machine<P> {
     ) {
         let applied = self.applied.get(&file.key);
         let is_as_applied = applied.map_or(Entry::Absent, |applied| applied.entry) == file.entry;
-        let standing = applied.map_or(Standing::Enabled, |applied| applied.standing);
+        let file_state = applied.map_or(FileState::Enabled, |applied| applied.file_state);
         // Two writes within one tick of the clock leave the same version, so an event counts.
         let needs_no_reading = is_as_applied
             && (file.entry == Entry::Absent
@@ -206,9 +208,9 @@ impl<P: Clone> Machine<P> {
         match self.changes.entry(file.key.clone()) {
             hash_map::Entry::Vacant(slot) => {
                 let previous = match name_of(&file.key).1 {
-                    true if self.missing_bans.is_kept(&file.key) => Standing::Banned,
-                    true => standing,
-                    false => Standing::Enabled,
+                    true if self.missing_bans.is_kept(&file.key) => FileState::Banned,
+                    true => file_state,
+                    false => FileState::Enabled,
                 };
                 let change = Change::new(file, evidence.unwrap_or(Evidence::Listed), earliest, now);
                 slot.insert(Change { previous, ..change });

@@ -214,7 +214,7 @@ impl Disk {
         let mut listing = Listing { is_torn, failure, ..Listing::default() };
 
         let (link, unrelated) = (generation as u64, self.unrelated_link);
-        let origin = |identity, switches| Origin { is_folder: true, identity, switches };
+        let origin = |identity, swaps| Origin { is_folder: true, identity, swaps };
         listing
             .origins
             .insert("roles/linked".into(), origin(unrelated, vec![link, u64::MAX - unrelated]));
@@ -227,11 +227,11 @@ impl Disk {
         match self.blind_spot {
             Some(BlindSpot::TornListings) => listing.is_torn = false,
             Some(BlindSpot::Swaps) => {
-                listing.origins.values_mut().for_each(|origin| origin.switches.clear())
+                listing.origins.values_mut().for_each(|origin| origin.swaps.clear())
             }
             Some(BlindSpot::WhichLinkMoved) => listing.origins.values_mut().for_each(|origin| {
                 origin.identity ^= unrelated << 32;
-                origin.switches.push(u64::MAX - unrelated);
+                origin.swaps.push(u64::MAX - unrelated);
             }),
             Some(BlindSpot::LostFolders) => {
                 listing.failure = None;

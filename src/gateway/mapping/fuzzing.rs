@@ -1,0 +1,47 @@
+//! The entry point for the fuzzer, which is compiled for nothing else.
+
+use std::{path::Path, sync::LazyLock};
+
+use percent_encoding::percent_decode_str;
+
+use super::{Headers, HttpRequest, Need, map};
+use crate::gateway::config::{Config, Kind};
+
+const FILE: &[u8] = b"mounts:
+- {path: /v2/, kind: oci, upstream: 'http://127.0.0.1:1'}
+- {path: /npm-internal/, kind: npm, repository: npm-internal}
+- {path: /pypi-internal/, kind: pypi, repository: pypi-internal}
+- {path: /h/, kind: npm, host: 'a:1'}
+- {path: /, kind: files}";
+
+/// `text` is a method, a target, a host and a header, separated by tabs. Whatever is not refused
+/// must ask about the repository that a server which decodes and normalises the path would open.
+pub fn map_request(text: &str) {
+    static CONFIG: LazyLock<Option<Config>> =
+        LazyLock::new(|| Config::parse(Path::new(""), FILE).ok());
+    assert!(CONFIG.is_some());
+    let mut parts = text.trim_end_matches('\n').split('\t');
+    let [method, target, host, name, value] = std::array::from_fn(|_| parts.next().unwrap_or("b"));
+    let request =
+        HttpRequest { method, target, host, headers: Headers::of([(name, value.as_bytes())]) };
+    let Some((Some(mount), Ok(Need::All(asks)))) =
+        CONFIG.as_ref().map(|it| map(&it.mounts, &request))
+    else {
+        return;
+    };
+
+    let path = target.split(['?', '#']).next().unwrap_or_default();
+    let path = percent_decode_str(path).decode_utf8_lossy().replace('\\', "/");
+    let mut opened = Vec::new();
+    for segment in path.split('/').filter_map(|segment| segment.split(';').next()) {
+        match segment {
+            "" | "." => {}
+            ".." => _ = opened.pop(),
+            _ => opened.push(segment),
+        }
+    }
+    let named_at = usize::from(mount.kind == Kind::Oci || mount.host.is_some());
+    let asked = asks[0].request();
+    assert!(asked.question().is_ok());
+    assert!(opened.get(named_at) == Some(&asked.repository) || asked.action == "catalog");
+}

@@ -1,0 +1,143 @@
+mod files;
+mod fronts;
+mod mapping;
+mod passwords;
+mod tags;
+mod tokens;
+
+use std::{
+    io::{BufRead, BufReader, Write},
+    net::TcpListener,
+    sync::{Arc, Mutex},
+    thread,
+};
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde_json::Value;
+
+use crate::support::*;
+
+const HTPASSWD: &str = "identities: [{type: htpasswd, file: users.htpasswd, auth_type: artipie}]\n";
+const FILES_MOUNT: &str = "mounts: [{path: /maven/, kind: files}]\n";
+const ALL: &str = "permissions: {all_permission: {}}";
+
+struct Gateway {
+    dir: Dir,
+    server: Server,
+    url: String,
+    http: reqwest::Client,
+}
+
+/// Each user's password is its name backwards.
+fn entry(user: &str) -> String {
+    format!("{user}:{}\n", bcrypt::hash(user.chars().rev().collect::<String>(), 4).unwrap())
+}
+
+fn basic(user: &str, password: &str) -> String {
+    format!("Basic {}", BASE64_STANDARD.encode(format!("{user}:{password}")))
+}
+
+fn signed_in(user: &str) -> String {
+    basic(user, &user.chars().rev().collect::<String>())
+}
+
+impl Gateway {
+    /// `root` may do everything, `kim` may read `lib`, and `off` is disabled.
+    fn files(config: &str) -> Dir {
+        Dir::with(&[
+            ("gateway.yaml", config),
+            ("users.htpasswd", &["root", "kim", "off", "anonymous"].map(entry).concat()),
+            ("p/users/root.yaml", ALL),
+            ("p/users/kim.yaml", READS_LIB),
+            ("p/users/off.yaml", DISABLED),
+        ])
+    }
+
+    async fn start(config: &str) -> Self {
+        Self::serve(Self::files(config), &[]).await
+    }
+
+    async fn serve(dir: Dir, flags: &[&str]) -> Self {
+        let (file, log) = (dir.path("gateway.yaml"), dir.path("decisions"));
+        let own = ["--gateway", &file, "--gateway-listen", "127.0.0.1:0", "--decision-log", &log];
+        let server = Server::start(&dir.path("p"), &[&own, flags].concat()).await;
+        let url = format!("http://{}", server.logged_address("gateway port open"));
+        let http = reqwest::Client::builder().no_proxy().tls_certs_only([]).build().unwrap();
+        Self { dir, server, url, http }
+    }
+
+    /// `request` is a method and a target.
+    async fn reply(&self, request: &str, headers: &[(&str, &str)]) -> reqwest::Response {
+        let (method, target) = request.split_once(' ').unwrap();
+        let mut call = self.http.get(format!("{}/auth", self.url));
+        for (name, value) in
+            [("x-forwarded-method", method), ("x-forwarded-uri", target)].iter().chain(headers)
+        {
+            call = call.header(*name, value.as_bytes());
+        }
+        patiently(call.send()).await.unwrap()
+    }
+
+    async fn status(&self, request: &str, authorization: &str) -> u16 {
+        let header = [("authorization", authorization)];
+        self.reply(request, &header[..usize::from(!authorization.is_empty())])
+            .await
+            .status()
+            .as_u16()
+    }
+
+    async fn comes_to(&self, status: u16, request: &str, authorization: &str) {
+        eventually(&format!("{request} gets {status}"), async || {
+            self.status(request, authorization).await == status
+        })
+        .await;
+    }
+
+    /// The status of a request, and what it adds to the decision log.
+    async fn logged(&self, request: &str, headers: &[(&str, &str)]) -> (u16, Vec<Value>) {
+        let trace = format!("{:032x}", fastrand::u128(1..));
+        let parent = format!("00-{trace}-{}-01", "1".repeat(16));
+        let status =
+            self.reply(request, &[headers, &[("traceparent", &parent)]].concat()).await.status();
+        let is_written = async || {
+            Some(self.dir.read("decisions"))
+                .is_some_and(|log| log.contains(&trace) && log.ends_with('\n'))
+        };
+        eventually("the request is logged", is_written).await;
+        let log = self.dir.read("decisions");
+        let lines = log.lines().filter(|line| line.contains(&trace));
+        (status.as_u16(), lines.map(|line| serde_json::from_str(line).unwrap()).collect())
+    }
+}
+
+/// An HTTP server that stands for a registry or an issuer.
+struct Peer {
+    url: String,
+    /// The head of each request so far.
+    requests: Arc<Mutex<Vec<String>>>,
+}
+
+impl Peer {
+    /// `answer` takes its own address and a path, and gives a status, a content type and a body.
+    fn start(answer: impl Fn(&str, &str) -> (u16, &'static str, String) + Send + 'static) -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let peer = Self {
+            url: format!("http://{}", listener.local_addr().unwrap()),
+            requests: Arc::default(),
+        };
+        let (url, requests) = (peer.url.clone(), Arc::clone(&peer.requests));
+        thread::spawn(move || {
+            for mut stream in listener.incoming().flatten() {
+                let lines = BufReader::new(&stream).lines().map_while(Result::ok);
+                let head = lines.take_while(|line| !line.is_empty()).collect::<Vec<_>>().join("\n");
+                let (status, kind, body) = answer(&url, head.split(' ').nth(1).unwrap_or_default());
+                requests.lock().unwrap().push(head);
+                let _ = write!(
+                    stream,
+                    "HTTP/1.1 {status} X\r\ncontent-type: {kind}\r\nconnection: close\r\n\r\n{body}"
+                );
+            }
+        });
+        peer
+    }
+}
