@@ -11,6 +11,7 @@ const FIELDS = [
   "tls",
   "token_file",
   "auth_type",
+  "lowercase_users",
   "repositories",
   "groups_as_roles",
   "role_prefix",
@@ -26,6 +27,7 @@ export interface Settings {
   tls?: { ca?: string; cert?: string; key?: string; serverName?: string };
   tokenFile?: string;
   authType: string;
+  lowercaseUsers: boolean;
   repositories: { pattern: RegExp; repository: string }[];
   /** Undefined when groups are not passed as roles. */
   rolePrefix?: string;
@@ -44,6 +46,7 @@ export function readSettings(auth: unknown, folder: string): Settings {
     tls: fields.tls === undefined ? undefined : tls(fields.tls, folder),
     tokenFile: optionalPath(fields.token_file, "token_file", folder),
     authType: optionalText(fields.auth_type, "auth_type") ?? "",
+    lowercaseUsers: optionalFlag(fields.lowercase_users, "lowercase_users") ?? true,
     repositories: repositories(fields.repositories),
     rolePrefix: rolePrefix(fields.groups_as_roles, fields.role_prefix),
   };
@@ -84,8 +87,7 @@ function repositories(value: unknown): Settings["repositories"] {
 }
 
 function rolePrefix(enabled: unknown, prefix: unknown): string | undefined {
-  if (enabled === true) return optionalText(prefix, "role_prefix") ?? "";
-  if (enabled !== undefined && enabled !== false) throw new Error("groups_as_roles must be true or false");
+  if (optionalFlag(enabled, "groups_as_roles")) return optionalText(prefix, "role_prefix") ?? "";
   if (prefix !== undefined) throw new Error("role_prefix needs groups_as_roles: true");
   return undefined;
 }
@@ -104,6 +106,11 @@ function text(value: unknown, name: string): string {
 
 function optionalText(value: unknown, name: string): string | undefined {
   return value === undefined ? undefined : text(value, name);
+}
+
+function optionalFlag(value: unknown, name: string): boolean | undefined {
+  if (value === undefined || typeof value === "boolean") return value;
+  throw new Error(`${name} must be true or false`);
 }
 
 function optionalPath(value: unknown, name: string, folder: string): string | undefined {

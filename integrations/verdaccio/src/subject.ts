@@ -5,9 +5,12 @@ import type { RemoteUser } from "./verdaccio";
 
 // Verdaccio gives these to everyone, or to everyone who has or has not signed in.
 const PSEUDO_GROUP = /^(all|[$@](all|authenticated|anonymous))$/;
+const LOWERCASE_ASCII = /^[!-@[-~]+$/;
+
+type SubjectSettings = Pick<Settings, "authType" | "lowercaseUsers" | "rolePrefix">;
 
 /** Who the service is asked about. Throws a refusal for a caller whom it must not be asked about. */
-export function subjectOf(user: RemoteUser, settings: Pick<Settings, "authType" | "rolePrefix">): Subject {
+export function subjectOf(user: RemoteUser, settings: SubjectSettings): Subject {
   const { name } = user;
   if (name === undefined) {
     if (user.error) throw new Refusal(401, "the credentials are wrong");
@@ -16,6 +19,10 @@ export function subjectOf(user: RemoteUser, settings: Pick<Settings, "authType" 
   if (typeof name !== "string" || name === "") throw new Refusal(401, "the sign-in gave no user name");
   // It would hold the public's grants and the default role, and pass for the public in the audit trail.
   if (name === "anonymous") throw new Refusal(403, "the name is reserved for callers with no credentials");
+  // A directory takes `Kim` for `kim`, and Verdaccio keeps what was typed. That name would miss kim's ban.
+  if (settings.lowercaseUsers && !LOWERCASE_ASCII.test(name)) {
+    throw new Refusal(403, "the name is not lowercase ASCII with no spaces; see lowercase_users");
+  }
 
   const { authType, rolePrefix } = settings;
   const roles = rolePrefix === undefined ? [] : groupsOf(name, user.real_groups).map((group) => rolePrefix + group);

@@ -5,7 +5,7 @@ import { Log } from "../src/log";
 import { isPlainName } from "../src/package-name";
 import { subjectOf } from "../src/subject";
 
-const WITH_ROLES = { authType: "ldap", rolePrefix: "" };
+const WITH_ROLES = { authType: "ldap", lowercaseUsers: false, rolePrefix: "" };
 
 test("ordinary package names are plain", () => {
   for (const name of [
@@ -46,7 +46,7 @@ test("roles are the real groups, less the user's name and pseudo-groups", () => 
   };
   assert.deepEqual(subjectOf(user, WITH_ROLES), { user: "Kim", authType: "ldap", roles: ["ops", "allies"] });
   assert.deepEqual(subjectOf(user, { ...WITH_ROLES, rolePrefix: "ldap/" }).roles, ["ldap/ops", "ldap/allies"]);
-  assert.deepEqual(subjectOf(user, { authType: "" }).roles, []);
+  assert.deepEqual(subjectOf(user, { ...WITH_ROLES, rolePrefix: undefined }).roles, []);
   assert.deepEqual(subjectOf({ name: "kim", real_groups: "ops" }, WITH_ROLES).roles, []);
 });
 
@@ -56,6 +56,14 @@ test("a caller with no name has no auth type or roles", () => {
 
 test("a user name that is empty or not text is refused", () => {
   for (const name of ["", null, 7, ["admin"]]) assert.throws(() => subjectOf({ name }, WITH_ROLES), { status: 401 });
+});
+
+test("lowercase_users leaves each name one spelling", () => {
+  const settings = { ...WITH_ROLES, lowercaseUsers: true };
+  for (const name of ["kim", "kim_2.lee-x@example.org"]) assert.equal(subjectOf({ name }, settings).user, name);
+  for (const name of ["Kim", " kim", "kim\n", "\u212aim", "ki\u00adm"]) {
+    assert.throws(() => subjectOf({ name }, settings), { status: 403 }, name);
+  }
 });
 
 test("a name stays text in the log", () => {

@@ -59,6 +59,14 @@ withDirectory("with groups_as_roles", { groups_as_roles: true }, (started) => {
     assert.equal(await registry.status(await registry.signUp("gone"), "/lib"), 403);
   });
 
+  test("a disabled user gets nothing under another spelling that the directory accepts", async () => {
+    const { registry } = started();
+    for (const name of ["Gone", "gone ", "\uff47one"]) {
+      const authorization = `Basic ${Buffer.from(`${name}:${PASSWORD}`).toString("base64")}`;
+      assert.equal((await fetch(`${registry.url}/lib`, { headers: { authorization } })).status, 403, name);
+    }
+  });
+
   test("a user named like a role does not get it", async () => {
     const { registry } = started();
     assert.equal(await registry.status(await registry.signUp("releasers"), "/lib"), 403);

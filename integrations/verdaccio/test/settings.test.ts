@@ -18,6 +18,7 @@ test("optional settings are read, with paths from the configuration's folder", (
     ["[::1]:1", 5, "/etc/verdaccio/token", "/ca.crt"],
   );
   assert.ok(read({ tls: {} }).tls);
+  assert.equal(read({ lowercase_users: false }).lowercaseUsers, false);
 });
 
 test("a setting that is blank or malformed is an error that names it", () => {
@@ -28,6 +29,7 @@ test("a setting that is blank or malformed is an error that names it", () => {
     token_file: [null, ""],
     auth_type: [null, 1, "é".repeat(513)],
     repositories: [undefined, {}, [], "npm", { "": "npm" }],
+    lowercase_users: [null, "false", 0],
     groups_as_roles: [null, "false", 1],
     role_prefix: ["ldap/"],
   };

@@ -14,7 +14,7 @@ public final class PdpPolicy implements Policy<PermissionCollection>, Closeable 
   private final RefusalLog refusals = new RefusalLog();
 
   private PdpPolicy(Settings settings) {
-    mapper = new QuestionMapper(settings.stripImagePrefix());
+    mapper = new QuestionMapper(settings.stripImagePrefix(), settings.lowercaseUsers());
     client = new PdpClient(settings);
   }
 

@@ -9,9 +9,11 @@ import java.util.Set;
 /** Turns Artipie's user and permission into a question for the service. */
 final class QuestionMapper {
   private final Set<String> stripImagePrefix;
+  private final Set<String> lowercaseUsers;
 
-  QuestionMapper(Set<String> stripImagePrefix) {
+  QuestionMapper(Set<String> stripImagePrefix, Set<String> lowercaseUsers) {
     this.stripImagePrefix = stripImagePrefix;
+    this.lowercaseUsers = lowercaseUsers;
   }
 
   Question question(AuthUser user, Permission permission) throws NoAnswerException {
@@ -25,7 +27,15 @@ final class QuestionMapper {
     String name = checked("user", user.name());
     String context = Objects.requireNonNullElse(user.authContext(), "");
     String authType = context.isEmpty() ? "" : checked("authentication type", context);
+    // Artipie's GitHub sign-in takes Kim for kim, and keeps what was typed. That would miss a ban.
+    if (lowercaseUsers.contains(authType) && !isLowercaseAscii(name)) {
+      throw new NoAnswerException("lowercase_users rules out the name " + name);
+    }
     return new Question(name, authType, kind.type(), repository, image, actions);
+  }
+
+  private static boolean isLowercaseAscii(String name) {
+    return name.chars().allMatch(each -> each > ' ' && each <= '~' && !Character.isUpperCase(each));
   }
 
   // A person can choose either name, but not the type, which the sign-in provider sets.

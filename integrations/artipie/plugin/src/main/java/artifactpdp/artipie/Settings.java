@@ -20,11 +20,12 @@ record Settings(
     Optional<Path> tlsKey,
     Optional<String> tlsServerName,
     Optional<Path> tokenFile,
-    Set<String> stripImagePrefix) {
+    Set<String> stripImagePrefix,
+    Set<String> lowercaseUsers) {
 
   private static final List<String> NAMES = List.of(
       "type", "address", "deadline", "cache_size", "tls_ca", "tls_cert", "tls_key",
-      "tls_server_name", "token_file", "strip_image_prefix");
+      "tls_server_name", "token_file", "strip_image_prefix", "lowercase_users");
   private static final Pattern DURATION = Pattern.compile("([1-9]\\d{0,5})(ms|s)");
   private static final Duration MAX_DEADLINE = Duration.ofSeconds(60);
   private static final int MAX_CACHE_SIZE = 1_000_000;
@@ -42,7 +43,8 @@ record Settings(
         section.path("tls_key"),
         section.text("tls_server_name").map(Settings::serverName),
         section.path("token_file"),
-        Set.copyOf(section.list("strip_image_prefix")));
+        Set.copyOf(section.list("strip_image_prefix")),
+        Set.copyOf(section.list("lowercase_users")));
   }
 
   static byte[] readFile(String setting, Path file) {

@@ -29,7 +29,7 @@ class SettingsTest {
         new Settings(
             new Address(false, "127.0.0.1", 50051), Duration.ofSeconds(1), 10_000,
             Optional.empty(), Optional.empty(), Optional.empty(), Optional.empty(),
-            Optional.empty(), Set.of());
+            Optional.empty(), Set.of(), Set.of());
     assertEquals(expected, read("address: 127.0.0.1:50051"));
   }
 
@@ -40,7 +40,7 @@ class SettingsTest {
             new Address(true, "pdp.example", 443), Duration.ofMillis(250), 0,
             Optional.of(Path.of("/ca")), Optional.of(Path.of("/cert")),
             Optional.of(Path.of("/key")), Optional.of("pdp"), Optional.of(Path.of("/token")),
-            Set.of("images", "mirror"));
+            Set.of("images", "mirror"), Set.of("github"));
     assertEquals(expected, read("""
         # A comment: not a key.
         address: https://pdp.example:443
@@ -49,6 +49,8 @@ class SettingsTest {
         strip_image_prefix:
           - images
           - "mirror"
+        lowercase_users:
+          - github
         tls_ca: /ca
         tls_cert: "/cert"
         tls_key: /key
@@ -100,6 +102,7 @@ class SettingsTest {
       token_file         | address: pdp:1;token_file:;  path: /token
       strip_image_prefix | address: pdp:1;strip_image_prefix: images
       strip_image_prefix | address: pdp:1;strip_image_prefix:;  - name: images
+      lowercase_users    | address: pdp:1;lowercase_users: true
       """)
   void namesTheBadSettingButNotItsValue(String setting, String lines) {
     String message =

@@ -130,6 +130,25 @@ class MappingTest extends PluginFixture {
     assertEquals(List.of(subject), decisions().stream().map(each -> each.get("subject")).toList());
   }
 
+  @Test
+  void lowercaseUsersKeepsOtherSpellingsFromMissingTheBan() throws Exception {
+    service.write("users/kim.yaml", DISABLED);
+    service.write("roles/default/github.yaml", READS_ALL);
+    service.write("roles/default/artipie.yaml", READS_ALL);
+    Wait.until("the edits apply", () -> plugin.letsRead("lee", "lib"));
+    try (var strict =
+        Plugin.start(service.address(), Plugin.PATIENT, "lowercase_users:", "  - github")) {
+      assertFalse(strict.allows(new AuthUser("kim", "github"), READ_LIB));
+      String kelvinSign = Character.toString(0x212a);
+      for (String name : List.of("Kim", "kim ", kelvinSign + "im")) {
+        assertTrue(plugin.allows(new AuthUser(name, "github"), READ_LIB), name);
+        assertFalse(strict.allows(new AuthUser(name, "github"), READ_LIB), name);
+      }
+      assertTrue(strict.allows(new AuthUser("lee-2", "github"), READ_LIB));
+      assertTrue(strict.letsRead("Lee", "lib"));
+    }
+  }
+
   static Stream<Arguments> unaskable() {
     String halfPair = Character.toString(0xd800);
     return Stream.of(
