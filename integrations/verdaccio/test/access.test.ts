@@ -128,6 +128,16 @@ describe("with packages: wide open", () => {
     assert.equal(await registry.status("stale-token", "/lib-open"), 401);
   });
 
+  // The README lists this as a limit. Verdaccio tells the plug-in nothing of the bad token.
+  test("a bad JWT is taken for no credentials", async (t) => {
+    const own = new Sandbox();
+    t.after(() => own.remove());
+    const settings = { address: service.address, repositories: REPOSITORIES };
+    const withJwt = await Registry.start(own, settings, { security: { api: { jwt: { sign: { expiresIn: "1h" } } } } });
+    assert.equal(await withJwt.status("stale-token", "/lib-open"), 404);
+    assert.equal(await withJwt.status("stale-token", "/@acme%2fsecret"), 401);
+  });
+
   test("a user who signs up as anonymous gets nothing", async () => {
     const impostor = await registry.signUp("anonymous");
     assert.equal(await registry.status(impostor, "/lib-open"), 403);
