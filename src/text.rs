@@ -63,22 +63,43 @@ pub(crate) fn harden_json(json: String) -> String {
     hardened
 }
 
-/// The candidate that `word` is most likely a typo for.
+/// The candidate that `word` is a typo for, if one is close and no other is as close.
 pub(crate) fn nearest<'a>(
     word: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
     let word = prefix(word, MAX_QUOTED_BYTES).to_lowercase();
-    let tolerance = (word.len() / 3).max(1);
-    candidates
-        .into_iter()
-        .filter(|candidate| {
-            candidate.len() > 1 && candidate.len().abs_diff(word.len()) <= tolerance
-        })
-        .map(|candidate| (strsim::osa_distance(&word, &candidate.to_lowercase()), candidate))
-        .filter(|(distance, _)| *distance <= tolerance)
-        .min()
-        .map(|(_, candidate)| candidate)
+    let mut close: Vec<_> = (candidates.into_iter())
+        .filter(|candidate| candidate.len() > 1 && candidate.len().abs_diff(word.len()) <= 4)
+        .filter_map(|candidate| Some((typos_between(&word, &candidate.to_lowercase())?, candidate)))
+        .collect();
+    close.sort_unstable();
+    close.dedup();
+    match close[..] {
+        [(best, _), (next, _), ..] if best == next => None,
+        _ => close.first().map(|(_, candidate)| *candidate),
+    }
+}
+
+/// Only the words that differ count: `team-a` is no typo for `team-b`, however long `team` is.
+fn typos_between(a: &str, b: &str) -> Option<usize> {
+    let words = |name| str::split(name, |c: char| !c.is_alphanumeric()).collect::<Vec<_>>();
+    let (words_of_a, words_of_b) = (words(a), words(b));
+    let (mut a, mut b) = (&words_of_a[..], &words_of_b[..]);
+    while a.first().is_some() && a.first() == b.first() {
+        (a, b) = (&a[1..], &b[1..]);
+    }
+    while a.last().is_some() && a.last() == b.last() {
+        (a, b) = (&a[..a.len() - 1], &b[..b.len() - 1]);
+    }
+    let (a, b) = (a.concat(), b.concat());
+    let has_same_numbers = a.matches(char::is_numeric).eq(b.matches(char::is_numeric));
+    let allowed = match a.chars().count().max(b.chars().count()) {
+        ..3 => 0,
+        3..10 => 1,
+        _ => 2,
+    };
+    Some(strsim::osa_distance(&a, &b)).filter(|typos| has_same_numbers && *typos <= allowed)
 }
 
 /// Cuts a name after `password:` or the like: a typo can run a password into a name.
@@ -135,6 +156,17 @@ mod tests {
     fn nearest_suggests_only_close_words() {
         assert_eq!(nearest("raed", ["r", "read", "write"]), Some("read"));
         assert_eq!(nearest("READ", ["read", "write"]), Some("read"));
-        assert_eq!(nearest("fly", ["read", "write"]), None);
+        assert_eq!(nearest("java_dev", ["java-dev", "java-ops"]), Some("java-dev"));
+        assert_eq!(nearest("team/platfrom", ["team/platform"]), Some("team/platform"));
+        for (word, unrelated) in [
+            ("fly", &["read", "write"][..]),
+            ("platform-team-a", &["platform-team-b"]),
+            ("maven-releases-dev", &["maven-releases-ops"]),
+            ("project1", &["project2"]),
+            ("remove", &["move"]),
+            ("reader", &["leader", "readers"]),
+        ] {
+            assert_eq!(nearest(word, unrelated.iter().copied()), None, "{word}");
+        }
     }
 }

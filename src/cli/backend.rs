@@ -20,10 +20,10 @@ const PAGE_SIZE: i32 = 10_000;
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("backend").required(true).args(["policy", "config", "server"])))]
 pub(super) struct BackendArgs {
-    /// A policy folder or bundle
+    /// A policy folder or bundle, on disk or as s3://BUCKET/PREFIX
     #[arg(long, value_name = "PATH")]
     policy: Option<PathBuf>,
-    /// Artipie's main configuration, in place of --policy
+    /// Artipie's or Pantera's main configuration, in place of --policy
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     #[arg(long, value_name = "URL", help = SERVER_HELP)]

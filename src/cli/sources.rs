@@ -7,7 +7,7 @@ use std::{
 
 use super::output::{self, Failure};
 use crate::{
-    format::config::PolicyConfig,
+    format::config::{Bucket, PolicyConfig, Storage},
     policy::Policy,
     reload::load_once,
     source::{Diagnostic, FileSource, Loaded, Settings, Source, SourceError, config},
@@ -29,12 +29,12 @@ pub(super) struct Location<'a> {
 #[derive(clap::Args)]
 #[group(required = true, multiple = false)]
 pub(super) struct PathOrConfig {
-    /// A policy folder or bundle
+    /// A policy folder or bundle, on disk or as s3://BUCKET/PREFIX
     path: Option<PathBuf>,
     /// The same as PATH
     #[arg(long, value_name = "PATH")]
     policy: Option<PathBuf>,
-    /// Artipie's main configuration, in place of PATH
+    /// Artipie's or Pantera's main configuration, in place of PATH
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
 }
@@ -63,15 +63,18 @@ impl Sources {
             Box::new(if uses_events { FileSource::new(path) } else { FileSource::polling(path) })
         };
         let Some(file) = location.config else {
-            return Ok((
-                files(location.policy.map(Path::to_owned).unwrap_or_default()),
-                Vec::new(),
-            ));
+            let path = location.policy.unwrap_or(Path::new(""));
+            let source = bucket_in(path)
+                .map_or_else(|| Ok(files(path.into())), |bucket| in_bucket(&bucket))?;
+            return Ok((source, Vec::new()));
         };
         let (config, diagnostics) =
             config::read(file, &self.0.keys().map(String::as_str).collect::<Vec<_>>())?;
         let source = match config {
-            PolicyConfig::Files(path) => files(config::beside(file, Path::new(&path))),
+            PolicyConfig::BuiltIn(Storage::Folder(path)) => {
+                files(config::beside(file, Path::new(&path)))
+            }
+            PolicyConfig::BuiltIn(Storage::S3(bucket)) => in_bucket(&bucket)?,
             PolicyConfig::Custom { type_name, settings } => {
                 self.0[type_name.as_str()](&Settings::new(settings, file))?
             }
@@ -93,4 +96,20 @@ impl Sources {
         output::report(&diagnostics);
         Ok(policy)
     }
+}
+
+fn bucket_in(path: &Path) -> Option<Bucket> {
+    let address = path.to_str()?.strip_prefix("s3://")?;
+    let (name, prefix) = address.split_once('/').unwrap_or((address, ""));
+    Some(Bucket { name: name.into(), prefix: prefix.into(), ..Bucket::default() })
+}
+
+#[cfg(feature = "s3")]
+fn in_bucket(bucket: &Bucket) -> Result<Box<dyn Source>, SourceError> {
+    Ok(Box::new(crate::source::s3::S3Source::new(bucket)?))
+}
+
+#[cfg(not(feature = "s3"))]
+fn in_bucket(_: &Bucket) -> Result<Box<dyn Source>, SourceError> {
+    Err(SourceError::new("this program was built without its `s3` feature"))
 }

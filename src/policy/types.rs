@@ -1,14 +1,18 @@
 //! The one table of permission types that the reader, evaluator, messages and schemas share.
 
-use std::ops::{BitAnd, BitOr, BitOrAssign};
+use std::{
+    cmp::Ordering,
+    ops::{BitAnd, BitOr, BitOrAssign},
+};
 
 use super::WILDCARD;
+use crate::text::{nearest, prefix};
 
 /// A family of actions and the resources that they apply to. Types never imply each other.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum PermissionType {
-    // In the order of their names, which is the order of listings.
+    // A new type goes at the end, since programs can see these numbers.
     /// `adapter_basic_permissions`, keyed by repository.
     AdapterBasic,
     /// `api_repository_permissions`.
@@ -23,6 +27,25 @@ pub enum PermissionType {
     DockerRegistry,
     /// `docker_repository_permissions`, keyed by repository and image.
     DockerRepository,
+    /// `api_admin_permissions`, from Pantera.
+    ApiAdmin,
+    /// `api_cooldown_permissions`, from Pantera.
+    ApiCooldown,
+    /// `api_search_permissions`, from Pantera.
+    ApiSearch,
+}
+
+/// By name, which is the order of listings and of the form that a revision digests.
+impl Ord for PermissionType {
+    fn cmp(&self, other: &Self) -> Ordering {
+        if self == other { Ordering::Equal } else { self.name().cmp(other.name()) }
+    }
+}
+
+impl PartialOrd for PermissionType {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 /// The names that select a resource of a type.
@@ -90,10 +113,13 @@ const TABLE: [Row; PermissionType::ALL.len()] = [
         keys: Keys::RepositoryAndImage,
         actions: &[&["pull"], &["push"], &["overwrite"]],
     },
+    Row { name: "api_admin_permissions", keys: Keys::None, actions: &[&["admin"]] },
+    Row { name: "api_cooldown_permissions", keys: Keys::None, actions: &[&["read"], &["write"]] },
+    Row { name: "api_search_permissions", keys: Keys::None, actions: &[&["read"], &["write"]] },
 ];
 
 impl PermissionType {
-    pub(crate) const ALL: [Self; 7] = [
+    pub(crate) const ALL: [Self; 10] = [
         Self::AdapterBasic,
         Self::ApiRepository,
         Self::ApiRole,
@@ -101,6 +127,9 @@ impl PermissionType {
         Self::ApiUser,
         Self::DockerRegistry,
         Self::DockerRepository,
+        Self::ApiAdmin,
+        Self::ApiCooldown,
+        Self::ApiSearch,
     ];
 
     /// The name as spelt in policy files and requests.
@@ -110,6 +139,17 @@ impl PermissionType {
 
     pub(crate) fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|kind| kind.name() == name)
+    }
+
+    /// The type that `name` is a typo for, or the only one that it is short for.
+    pub(crate) fn nearest(name: &str) -> Option<&'static str> {
+        let name = prefix(name, 80).to_ascii_lowercase();
+        let lacks_one_word = |known: &&str| {
+            let words: Vec<_> = known.split('_').collect();
+            (0..words.len()).any(|at| [&words[..at], &words[at + 1..]].concat().join("_") == name)
+        };
+        let longer: Vec<_> = Self::names().filter(lacks_one_word).collect();
+        nearest(&name, Self::names()).or(if let [only] = longer[..] { Some(only) } else { None })
     }
 
     /// The type of a question that names none.

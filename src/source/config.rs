@@ -1,4 +1,4 @@
-//! Reads Artipie's main configuration, to find the source that it names.
+//! Reads a main configuration, to find the source that it names.
 
 use std::path::{Path, PathBuf};
 
@@ -45,7 +45,8 @@ pub(crate) fn read(
     path: &Path,
     custom_types: &[&str],
 ) -> Result<(PolicyConfig, Vec<Diagnostic>), SourceError> {
-    match config::parse(&path.display().to_string(), &read_small_file(path)?, custom_types) {
+    let (file, bytes) = (path.display().to_string(), read_small_file(path)?);
+    match config::parse(&file, &bytes, custom_types, &|name| std::env::var(name).ok()) {
         (Some(config), diagnostics) => Ok((config, diagnostics)),
         (None, diagnostics) => Err(SourceError::invalid(diagnostics)),
     }

@@ -6,7 +6,10 @@ mod file_source;
 pub(crate) mod follow;
 pub(crate) mod fs;
 mod loaded;
+mod names;
 mod notifier;
+#[cfg(feature = "s3")]
+pub(crate) mod s3;
 mod stored;
 
 #[cfg(feature = "cli")]

@@ -16,10 +16,10 @@ const MAX_DURATION: Duration = Duration::from_hours(365 * 24);
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("source").required(true).args(["policy", "config"])))]
 pub(in crate::cli) struct Args {
-    /// A policy folder or bundle
+    /// A policy folder or bundle, on disk or as s3://BUCKET/PREFIX
     #[arg(long, env = "PDP_POLICY", value_name = "PATH")]
     pub(super) policy: Option<PathBuf>,
-    /// Artipie's main configuration, in place of --policy
+    /// Artipie's or Pantera's main configuration, in place of --policy
     #[arg(long, env = "PDP_CONFIG", value_name = "FILE")]
     pub(super) config: Option<PathBuf>,
     /// The address for gRPC; port 0 picks a free one

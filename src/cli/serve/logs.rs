@@ -8,7 +8,12 @@ use std::{
 };
 
 use tracing::Level;
-use tracing_subscriber::{filter::Targets, fmt, layer::SubscriberExt, util::SubscriberInitExt};
+use tracing_subscriber::{
+    filter::{LevelFilter, Targets},
+    fmt,
+    layer::SubscriberExt,
+    util::SubscriberInitExt,
+};
 
 use super::args::LogLevel;
 use crate::{
@@ -21,7 +26,7 @@ use crate::{
 };
 
 /// Their debug events are about frames, and would bury the service's own.
-const TRANSPORT_CRATES: [&str; 4] = ["h2", "hyper", "hyper_util", "tonic"];
+const TRANSPORT_CRATES: [&str; 6] = ["h2", "hyper", "hyper_util", "reqwest", "rustls", "tonic"];
 
 /// The log names users and what they fetch, so others may not read it.
 const DECISION_LOG_MODE: u32 = 0o640;
@@ -39,7 +44,9 @@ pub(super) fn start_service_log(format: Format, level: LogLevel) -> Result<LogWr
     };
     let filter = Targets::new()
         .with_default(level)
-        .with_targets(TRANSPORT_CRATES.map(|name| (name, Level::ERROR)));
+        .with_targets(TRANSPORT_CRATES.map(|name| (name, Level::ERROR)))
+        // Its events quote the server's answers, which repeat the access key.
+        .with_target("object_store", LevelFilter::OFF);
     let (registry, writer) = (tracing_subscriber::registry().with(filter), log.clone());
     let layer = fmt::layer().with_target(false).with_writer(move || writer.clone());
     // An embedding program may have set a subscriber of its own, which then stays.

@@ -8,7 +8,7 @@ use super::{
     read_file, read_role, read_user, two_spellings,
 };
 use crate::{
-    format::{Diagnostic, Parsed, Severity, yaml::Node},
+    format::{Diagnostic, Parsed, Position, Severity, encoding::decode_lossily, yaml::Node},
     policy::{Bans, Name, Policy, Role, User},
     text::{is_unprintable, nearest, quote},
 };
@@ -22,9 +22,32 @@ pub(crate) fn read_bundle(file: &str, bytes: &[u8]) -> Parsed {
     let (read, diagnostics) = read_file(file, bytes, FIELD_DEPTH, read_policy);
     let mut parsed = Parsed { diagnostics, ..read.unwrap_or_default() };
     if parsed.diagnostics.iter().any(Diagnostic::is_error) {
+        if let Some(advice) = other_kind_of_file(&decode_lossily(bytes)) {
+            let error = Diagnostic::error(file, advice).at(Position::START);
+            return Parsed { diagnostics: vec![error], ..Parsed::default() };
+        }
         parsed.bans.extend(&bans_in_bundle(bytes));
     }
     parsed
+}
+
+/// It goes by the starts of lines, since a main configuration need not be valid YAML.
+fn other_kind_of_file(text: &str) -> Option<&'static str> {
+    let has = |key: &str| {
+        let mut lines = text.lines().map(|line| line.trim_start_matches(['{', '"']));
+        lines.any(|line| {
+            line.strip_prefix(key).is_some_and(|rest| rest.trim_start_matches('"').starts_with(':'))
+        })
+    };
+    match SECTIONS.into_iter().any(has) {
+        false if has("meta") => {
+            Some("this is a main configuration, not a policy; give it with --config")
+        }
+        false if has("mounts") => {
+            Some("this is a gateway file, not a policy; give it with --gateway")
+        }
+        _ => None,
+    }
 }
 
 fn read_policy(report: &mut Report<'_>, root: &Node) -> Parsed {

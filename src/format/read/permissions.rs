@@ -54,7 +54,11 @@ impl Report<'_> {
         let kind = PermissionType::named(&field.name);
         if kind.is_none() {
             let known = || PermissionType::names().chain([ALL_PERMISSION]);
-            let near = nearest(&field.name, known());
+            // `all_permissions` is a typo, but no other name should lead to granting everything.
+            let is_for_all = field.name.starts_with("all");
+            let near = nearest(&field.name, [ALL_PERMISSION])
+                .filter(|_| is_for_all)
+                .or_else(|| PermissionType::nearest(&field.name));
             let name = shown(field.key, field.key.text().unwrap_or(&field.name));
             self.add(
                 Severity::Error,

@@ -56,6 +56,10 @@ pub(crate) fn check_default_role(file: &str, role: &str) -> Option<Diagnostic> {
     if !folder.eq_ignore_ascii_case(DEFAULT_ROLE_PREFIX) {
         return None;
     }
+    if auth_type == "unknown" {
+        let message = "Artipie gives this role to requests without credentials, but here they get no default role; put its grants in `users/anonymous.yaml`";
+        return Some(Diagnostic::warning(file, message));
+    }
     let lower = auth_type.to_lowercase();
     let known =
         KNOWN_AUTH_TYPES.into_iter().find(|known| strsim::osa_distance(&lower, known) <= 1)?;

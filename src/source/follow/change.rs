@@ -122,7 +122,13 @@ impl<P> Change<P> {
 
     /// Whether it may revoke access, so that later grants must wait for it.
     pub(super) fn holds_back_others(&self, waits: Waits, now: Instant) -> bool {
-        self.is_of_a_generation || !(self.holds_ban() || self.is_overdue(waits, now))
+        self.is_of_a_generation
+            || self.has_failed()
+            || !(self.holds_ban() || self.is_overdue(waits, now))
+    }
+
+    pub(super) fn has_failed(&self) -> bool {
+        matches!(self.obstacle, Some(Obstacle::Failed(_)))
     }
 
     pub(super) fn is_overdue(&self, waits: Waits, now: Instant) -> bool {

@@ -11,12 +11,11 @@ use notify::{
     event::{AccessKind, ModifyKind, RenameMode},
 };
 
-use super::{
-    content::version_of,
+use super::{content::version_of, route::Swap};
+use crate::source::{
+    follow::storage::Event,
     names::{is_hidden, is_yaml, misspelt_section},
-    route::Swap,
 };
-use crate::source::follow::storage::Event;
 
 /// Only inotify reports that a writer has closed a file.
 pub(super) const SEES_CLOSES: bool = cfg!(target_os = "linux");

@@ -16,7 +16,6 @@ use rustix::io::Errno;
 use super::{
     content::{cannot_be_read, entry_of, is_absent, version_of},
     kernel::{Mount, mount_at},
-    names::{SKIPPED, is_hidden, is_skipped, is_yaml, key_in, misspelt_section},
     route::{Resolved, Route, identity_of},
     watch::Watch,
 };
@@ -25,12 +24,13 @@ use crate::source::{
     follow::{
         Key,
         key::{SECTIONS, shown_path},
-        storage::{Entry, File, Listing, MAX_BUNDLE_BYTES, MAX_FILE_BYTES, MAX_FILES, Origin},
+        storage::{
+            Entry, File, Listing, MAX_BUNDLE_BYTES, MAX_DEPTH, MAX_FILE_BYTES, MAX_FILES,
+            MAX_FINDINGS, Origin,
+        },
     },
+    names::{NOT_A_SECTION, SKIPPED, is_hidden, is_skipped, is_yaml, key_in, misspelt_section},
 };
-
-const MAX_DEPTH: usize = 32;
-const MAX_FINDINGS: usize = 1000;
 
 /// Links can make a few folders appear under billions of names.
 const MAX_NAMES_FOR_A_FOLDER: usize = 64;
@@ -139,7 +139,7 @@ impl Lister<'_> {
             if let Some(section) = misspelt_section(&name) {
                 let warning = Diagnostic::warning(
                     shown_path(self.root, &name.to_string_lossy()),
-                    "this folder is not read",
+                    NOT_A_SECTION,
                 );
                 self.listing.warnings.push(warning.suggesting(Some(section)));
             }
@@ -246,6 +246,9 @@ impl Lister<'_> {
         let link = Place::At(parent.path.join(name).into());
         match (self.look_up(parent, Path::new(name)), is_yaml(name)) {
             (Ok((real, metadata)), true) => self.add_resolved(key, real, &metadata, MAX_FILE_BYTES),
+            // A volume's own, which only root may read.
+            (Ok((real, _)), false) if name == "lost+found" && fs::read_dir(&real.path).is_err() => {
+            }
             (Ok((real, metadata)), false) if metadata.is_dir() => {
                 self.list_folder(&key, &real, &metadata);
             }

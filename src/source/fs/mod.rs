@@ -4,7 +4,6 @@ mod content;
 mod events;
 mod kernel;
 mod listing;
-pub(crate) mod names;
 mod route;
 mod watch;
 
@@ -22,7 +21,6 @@ use events::Activity;
 use kernel::Mount;
 pub(crate) use listing::Layout;
 use listing::{Map, Place};
-use names::{is_skipped, is_yaml, key_in};
 use watch::Watch;
 
 use super::{
@@ -34,6 +32,7 @@ use super::{
             Entry, File, Inspection, Listing, MAX_FILE_BYTES, Observation, Obstacle, Request,
         },
     },
+    names::{is_skipped, is_yaml, key_in},
 };
 
 /// A writer's first bytes follow its truncation within this.

@@ -12,7 +12,13 @@ fn init_writes_the_example_which_uses_every_type_and_passes_its_tests() {
     let bundle = dir.pdp("bundle new/policy").stdout;
     assert_eq!(bundle, pdp(&["bundle", &example_policy()]).stdout);
     assert_has(&bundle, &["all_permission"]);
-    assert_has(&bundle, &model::every_ask().iter().map(|ask| ask[0]).collect::<Vec<_>>());
+    // Artipie would refuse Pantera's types.
+    let is_artipies =
+        |kind: &&str| !["admin", "cooldown", "search"].iter().any(|word| kind.contains(word));
+    assert_has(
+        &bundle,
+        &model::every_ask().iter().map(|ask| ask[0]).filter(is_artipies).collect::<Vec<_>>(),
+    );
 }
 
 #[test]

@@ -114,6 +114,7 @@ fn what_only_narrows_access_is_a_warning_that_strict_fails_on() {
         ("roles/developers.yml", "{{", "ignored, because `roles/developers.yaml`"),
         ("roles/default/keycloack.yaml", "{}", "did you mean `default/keycloak`?"),
         ("roles/default/GitHub.yaml", "{}", "did you mean `default/github`?"),
+        ("roles/default/unknown.yaml", "{}", "`users/anonymous.yaml`"),
         ("roles/Default/env.yaml", "{}", "did you mean `default/env`?"),
     ];
     for (file, content, cause) in cases {
@@ -183,5 +184,20 @@ fn names_cannot_drive_a_terminal() {
                 && !shown.contains("\nb.yaml"),
             "{shown:?}"
         );
+    }
+}
+
+#[test]
+fn a_type_is_suggested_only_when_it_is_the_one_that_was_meant() {
+    for (typed, meant) in [
+        ("api_alias_permissions", json!("api_storage_alias_permissions")),
+        ("api_roles_permissions", json!("api_role_permissions")),
+        ("all_permissions", json!("all_permission")),
+        ("api_token_permissions", json!(null)),
+        ("api_permission", json!(null)),
+        ("docker_permissions", json!(null)),
+    ] {
+        let report = validate_user(format!("permissions: {{{typed}: [read]}}"), "--format json");
+        assert_eq!(report.exits(1).json()["diagnostics"][0]["suggestion"], meant, "{typed}");
     }
 }

@@ -72,3 +72,32 @@ fn doubtful_names_on_disk_are_reported() {
         .unwrap();
     assert_has(&dir.pdp("validate p").exits(1).stderr, &["name is not UTF-8"]);
 }
+
+#[test]
+fn an_unreadable_lost_and_found_is_skipped_and_no_other_folder_is() {
+    use std::{
+        fs,
+        os::unix::{fs::PermissionsExt, process::CommandExt},
+        process::Command,
+    };
+
+    for (name, code) in [("lost+found", 0), ("team", 2)] {
+        let dir = Dir::with(&[("p/users/kim.yaml", "{}"), (&format!("p/users/{name}/a"), "")]);
+        let set_mode = |name: &str, mode| {
+            fs::set_permissions(dir.path(name), PermissionsExt::from_mode(mode)).unwrap()
+        };
+        // Root can read anything, so it runs a link to the program as nobody.
+        let is_root = rustix::process::geteuid().is_root();
+        let mut command = Command::new(if is_root { dir.path("pdp") } else { BINARY.into() });
+        if is_root {
+            fs::hard_link(BINARY, dir.path("pdp"))
+                .unwrap_or_else(|_| _ = run(Command::new("cp").args([BINARY, &dir.path("pdp")])));
+            command.uid(65534);
+        }
+        set_mode("", 0o755);
+        set_mode(&format!("p/users/{name}"), 0);
+        let output = run(command.args(["validate", "--strict", &dir.path("p")]));
+        set_mode(&format!("p/users/{name}"), 0o755);
+        output.exits(code);
+    }
+}

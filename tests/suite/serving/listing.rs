@@ -100,9 +100,9 @@ async fn all_permission_is_spelt_out_and_a_disabled_user_has_nothing() {
         .list(proto::ListPermissionsRequest { subject: subject("admin", ""), ..Default::default() })
         .await
         .unwrap();
-    assert!(admin.all_permission && admin.permissions.len() == 7 && lines(&admin).is_sorted());
+    assert!(admin.all_permission && admin.permissions.len() == 10 && lines(&admin).is_sorted());
     assert_eq!(
-        lines(&admin)[6],
+        lines(&admin)[9],
         "docker_repository_permissions|*|*|pull,push,overwrite|users/admin"
     );
 

@@ -21,12 +21,15 @@ const REPOSITORIES: [&str; 4] = ["*", "lib", "1.10", "<<"];
 const IMAGES: [&str; 3] = ["*", "app", "a b/é"];
 
 /// Each type, how many names key it, and its actions.
-const TYPES: [(PermissionType, usize, &[&str]); 7] = [
+const TYPES: [(PermissionType, usize, &[&str]); 10] = [
     (PermissionType::AdapterBasic, 1, &["read", "write", "delete"]),
     (PermissionType::DockerRepository, 2, &["pull", "push", "overwrite"]),
     (PermissionType::DockerRegistry, 1, &["base", "catalog"]),
     (PermissionType::ApiStorageAlias, 0, &["read", "create", "delete"]),
     (PermissionType::ApiRepository, 0, &["read", "create", "update", "move", "delete"]),
+    (PermissionType::ApiAdmin, 0, &["admin"]),
+    (PermissionType::ApiCooldown, 0, &["read", "write"]),
+    (PermissionType::ApiSearch, 0, &["read", "write"]),
     (PermissionType::ApiRole, 0, &["read", "create", "update", "delete", "enable"]),
     (
         PermissionType::ApiUser,

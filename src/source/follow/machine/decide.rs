@@ -42,6 +42,7 @@ impl<P: Clone> Machine<P> {
                 continue;
             };
             let wants_content = !change.is_read
+                || change.has_failed()
                 || (may_apply(change) && held_back_from.is_none_or(|from| change.latest < from));
             if wants_content || change.obstacle.is_some() {
                 // A file may be renamed into place while it is still open.
@@ -229,10 +230,17 @@ impl<P: Clone> Machine<P> {
         if self.torn_since.is_some_and(|since| now >= since + self.waits.overdue) {
             return failed("", "its links keep moving, and no whole version could be read for 5 s");
         }
+        let is_starting = matches!(self.state, State::Starting);
+        let unreadable = (self.changes.values())
+            .filter(|change| {
+                change.has_failed() && (is_starting || now >= change.noticed + self.waits.quiet)
+            })
+            .min_by_key(|change| (change.cause(), &change.file.key));
+        if let Some(change) = unreadable.filter(|_| !matches!(self.state, State::Outage { .. })) {
+            return failed(&change.file.key, change.cause());
+        }
         match &self.state {
-            State::Starting => (self.changes.iter())
-                .find(|(_, change)| matches!(change.obstacle, Some(Obstacle::Failed(_))))
-                .map_or(Report::Starting, |(key, change)| failed(key, change.cause())),
+            State::Starting => Report::Starting,
             State::Outage { since, error } if *since <= now => Report::Failed(error.clone()),
             State::Refilling { outage: Some(error), .. } => Report::Failed(error.clone()),
             _ => {

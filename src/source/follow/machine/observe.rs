@@ -54,6 +54,12 @@ impl<P: Clone> Machine<P> {
         let old_origins = mem::take(&mut self.listed.origins);
         let folders = Comparison::of(&old_origins, &listing.origins);
         let losses = self.losses(&folders);
+        // A listing that merely failed says nothing about what has gone.
+        let has_lost_root = !listing.origins.contains_key("");
+        if listing.failure.is_none() || has_lost_root {
+            let lost = losses.folders.iter().map(Key::as_str).chain(has_lost_root.then_some(""));
+            lost.for_each(|folder| self.missing_bans.restore_within(folder));
+        }
         let failure = listing.failure.take().or_else(|| self.failure(&folders, &losses, &listing));
         let is_starting = matches!(self.state, State::Starting);
         self.changes.reserve(files.len().saturating_sub(self.applied.len()));
@@ -128,7 +134,7 @@ impl<P: Clone> Machine<P> {
             return Some(outage);
         }
         (folders.is_bare() && !folders.has_same_root()).then(|| {
-            let message = format!("{BARE}; for a bundle, name the file itself");
+            let message = format!("{BARE}; for a bundle, name the file itself, and for a main configuration use --config");
             let error = Diagnostic::error(shown_path(&self.root, ""), message);
             SourceError::invalid(listing.warnings.iter().cloned().chain([error]).collect())
         })
@@ -141,7 +147,6 @@ impl<P: Clone> Machine<P> {
             State::Following | State::Refilling { outage: None, .. } => now + self.waits.quiet,
             State::Starting | State::Refilling { .. } => self.listed.at,
         };
-        self.missing_bans.restore_within("");
         self.state = State::Outage { since, error };
     }
 
@@ -149,7 +154,6 @@ impl<P: Clone> Machine<P> {
         if losses.has_a_removal {
             self.last_removal = now;
         }
-        losses.folders.iter().for_each(|folder| self.missing_bans.restore_within(folder));
         self.state = match mem::replace(&mut self.state, State::Following) {
             State::Outage { since, error } => {
                 // Nothing could be applied until now, so nothing is overdue.

@@ -9,6 +9,7 @@ use crate::{
     text::nearest,
 };
 
+pub(crate) const NOT_A_SECTION: &str = "this folder is not read";
 pub(crate) const SKIPPED: &str =
     "this file is not read, as its name does not end in `.yaml` or `.yml`";
 

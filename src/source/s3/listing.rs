@@ -1,0 +1,110 @@
+//! Lists the objects of a policy, and makes sure that none is missing from the list.
+
+use std::{collections::BTreeMap, ffi::OsStr};
+
+use futures_util::{StreamExt, TryStreamExt};
+use object_store::{ObjectMeta, ObjectStore, ObjectStoreExt, path::Path};
+
+use super::client::{Client, describe};
+use crate::{
+    format::key::{Key, SECTIONS},
+    source::{follow::storage::MAX_FILES, names::is_yaml},
+};
+
+/// So many of the objects that seem to have gone are asked for by name.
+const MAX_CONFIRMATIONS: usize = 16;
+
+/// By key. The empty key is a bundle, and a folder's own key is a marker for it.
+pub(super) type Found = BTreeMap<Key, ObjectMeta>;
+
+impl Client {
+    /// Whatever was listed before a failure stays in `found`. Returns the folders at the root.
+    pub(super) async fn list(
+        &self,
+        previous: &Found,
+        found: &mut Found,
+    ) -> Result<Vec<String>, String> {
+        let name = self.prefix.filename().unwrap_or_default();
+        if is_yaml(OsStr::new(name)) || name.ends_with(".json") || previous.contains_key("") {
+            found.insert(Key::default(), self.head("").await?.ok_or("there is no such object")?);
+            return Ok(Vec::new());
+        }
+        // Artifacts may share the bucket, so only the two sections are listed in depth.
+        for section in SECTIONS {
+            self.list_after(section, None, found).await?;
+        }
+        let root = self
+            .store
+            .list_with_delimiter(Some(&self.prefix))
+            .await
+            .map_err(|error| describe(&error))?;
+        if !found.keys().eq(previous.keys()) {
+            self.check_whole(previous, found).await?;
+        }
+        if found.is_empty() && previous.is_empty() && !name.is_empty() {
+            found.extend(self.head("").await.ok().flatten().map(|bundle| (Key::default(), bundle)));
+        }
+        Ok(root.common_prefixes.iter().filter_map(Path::filename).map(Into::into).collect())
+    }
+
+    /// A server that cuts a listing short without a token for the rest looks like one that has no
+    /// more.
+    async fn check_whole(&self, previous: &Found, found: &mut Found) -> Result<(), String> {
+        let listed = found.len();
+        for section in SECTIONS {
+            let last = found.iter().rfind(|(key, _)| key.starts_with(section));
+            if let Some(last) = last.map(|(_, object)| object.location.clone()) {
+                self.list_after(section, Some(&last), found).await?;
+            }
+        }
+        let mut is_whole = found.len() == listed;
+        let gone = previous
+            .keys()
+            .rev()
+            .filter(|key| !found.contains_key(*key) && is_yaml(OsStr::new(key.as_str())));
+        for key in gone.take(MAX_CONFIRMATIONS) {
+            is_whole &= self.head(key).await?.is_none();
+        }
+        if is_whole {
+            Ok(())
+        } else {
+            Err("the listing left out objects that are there".to_owned())
+        }
+    }
+
+    async fn list_after(
+        &self,
+        section: &str,
+        after: Option<&Path>,
+        found: &mut Found,
+    ) -> Result<(), String> {
+        let folder = self.path(section);
+        let objects = match after {
+            Some(after) => self.store.list_with_offset(Some(&folder), after),
+            None => self.store.list(Some(&folder)),
+        };
+        // A server that repeats a page for ever runs into the limit too.
+        let mut objects =
+            objects.enumerate().map(|(count, object)| object.map(|object| (count, object)));
+        while let Some((count, object)) =
+            objects.try_next().await.map_err(|error| describe(&error))?
+        {
+            if count == MAX_FILES {
+                return Err("a section has more than 1,000,000 objects".to_owned());
+            }
+            let below = object.location.as_ref().strip_prefix(folder.as_ref());
+            if let Some(below) = below.filter(|below| below.is_empty() || below.starts_with('/')) {
+                found.insert(format!("{section}{below}").into(), object);
+            }
+        }
+        Ok(())
+    }
+
+    async fn head(&self, key: &str) -> Result<Option<ObjectMeta>, String> {
+        match self.store.head(&self.path(key)).await {
+            Ok(object) => Ok(Some(object)),
+            Err(object_store::Error::NotFound { .. }) => Ok(None),
+            Err(error) => Err(describe(&error)),
+        }
+    }
+}
