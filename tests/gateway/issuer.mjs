@@ -1,0 +1,41 @@
+// An OpenID provider on loopback that gives a client its own token, as a CI system does.
+//   node issuer.mjs PARTS PORT
+import { generateKeyPairSync, randomUUID } from "node:crypto";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+
+const [parts, port] = process.argv.slice(2);
+const library = createRequire(join(parts, "package.json")).resolve("oidc-provider");
+const { default: Provider } = await import(library);
+
+// Each start has a new key, so a restart is a rotation.
+const { privateKey } = generateKeyPairSync("rsa", { modulusLength: 2048 });
+const roles = { builder: ["pushers"], viewer: ["pullers"] };
+
+const provider = new Provider(`http://127.0.0.1:${port}`, {
+  jwks: { keys: [{ ...privateKey.export({ format: "jwk" }), kid: randomUUID() }] },
+  clients: Object.keys(roles).map((name) => ({
+    client_id: name,
+    client_secret: `${name}-secret`,
+    grant_types: ["client_credentials"],
+    redirect_uris: [],
+    response_types: [],
+  })),
+  features: {
+    clientCredentials: { enabled: true },
+    devInteractions: { enabled: false },
+    resourceIndicators: {
+      getResourceServerInfo: (_, resource) => ({
+        audience: resource.replace("urn:", ""),
+        scope: "",
+        accessTokenFormat: "jwt",
+      }),
+    },
+  },
+  extraTokenClaims: (_, { clientId }) => ({
+    preferred_username: clientId,
+    realm_access: { roles: roles[clientId] },
+  }),
+  ttl: { ClientCredentials: 600 },
+});
+provider.listen(Number(port), "127.0.0.1");

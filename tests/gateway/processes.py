@@ -1,0 +1,98 @@
+"""Starts programs on loopback, apart from this machine's own settings."""
+
+import os
+import random
+import signal
+import socket
+import subprocess
+import time
+from pathlib import Path
+
+PROJECT = Path(__file__).resolve().parents[2]
+PARTS = PROJECT / "target/ci/gateway"
+BINARY = os.environ.get("PDP_BINARY", PROJECT / "target/debug/artifact-pdp")
+
+# Below the kernel's ephemeral range, so that no client takes a stopped server's port.
+_ports = iter(random.sample(range(20000, 32000), 1000))
+
+
+def eventually(what, holds):
+    deadline = time.monotonic() + 60
+    while not holds():
+        assert time.monotonic() < deadline, f"gave up waiting until {what}"
+        time.sleep(0.02)
+
+
+def free_port():
+    for port in _ports:
+        try:
+            with socket.create_server(("127.0.0.1", port)):
+                return port
+        except OSError:
+            continue
+    raise AssertionError("no port is free")
+
+
+def environment(home, variables=None):
+    """Leaves out the machine's proxies, mirrors and credentials."""
+    kept = {name: os.environ[name] for name in ("PATH", "JAVA_HOME") if name in os.environ}
+    given = {name: str(value) for name, value in (variables or {}).items()}
+    return kept | {"HOME": str(home), "LC_ALL": "C.UTF-8"} | given
+
+
+def run(command, home, variables=None):
+    """Runs a program to its end. `stdout` holds all that it printed."""
+    return subprocess.run(
+        command,
+        cwd=home,
+        env=environment(home, variables),
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        timeout=120,
+        check=False,
+    )
+
+
+class Server:
+    """A program that listens on a port. It runs inside a `with`, and logs to NAME.log."""
+
+    def __init__(self, name, command, folder, port, variables=None):
+        self.name, self.command, self.folder, self.port = name, command, folder, port
+        self.variables, self.log = variables, folder / f"{name}.log"
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+    def start(self):
+        with self.log.open("a") as log:
+            self.process = subprocess.Popen(
+                self.command,
+                cwd=self.folder,
+                env=environment(self.folder, self.variables),
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                process_group=0,
+            )
+        try:
+            eventually(f"{self.name} listens", self.listens)
+        except BaseException:
+            self.stop()
+            raise
+
+    def listens(self):
+        assert self.process.poll() is None, self.log.read_text()
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+    def stop(self):
+        if self.process.poll() is None:
+            # The whole group, for nginx's workers.
+            os.killpg(self.process.pid, signal.SIGKILL)
+            self.process.wait()
