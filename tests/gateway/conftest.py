@@ -24,6 +24,8 @@ def registries(tmp_path_factory, ports):
 def service(tmp_path_factory, ports):
     with Service(tmp_path_factory.mktemp("service"), ports) as service:
         yield service
+    # A proxy would show a panic as one more refusal.
+    assert "panicked" not in service.log.read_text()
 
 
 @pytest.fixture(scope="session")

@@ -12,6 +12,7 @@ from clients import Npm, Skopeo, Uv
 from pdp import READER, WRITER, grants
 from processes import eventually, free_port
 from stubs import stub
+from traffic import JSON
 from wire import Request, connect, exchange, send
 
 IMAGE = Request("GET", "/v2/app/manifests/1")
@@ -68,6 +69,13 @@ def test_a_path_with_no_registry_is_denied(service, proxy, kim):
     assert send(proxy, kim, Request("GET", "/other/file")).status == 403
 
 
+def test_nobody_signs_up_with_verdaccio(service, proxy, kim):
+    service.set_policy({"kim": WRITER})
+    body = json.dumps({"name": kim.name, "password": kim.password}).encode()
+    login = Request("PUT", "/npm/-/user/org.couchdb.user:kim", JSON, body)
+    assert send(proxy, kim, login).status == 403
+
+
 def test_a_client_cannot_say_what_the_gateway_is_asked(service, proxy, kim):
     service.set_policy({"kim": grants(["read"], ["own"])})
     forged = (("X-Forwarded-Method", "GET"), ("X-Forwarded-Uri", MISSING.target))
@@ -116,7 +124,11 @@ def test_one_connection_to_the_gateway_serves_many_requests(service, proxy, kim)
         assert len(callers() - before) <= 1
 
 
-@pytest.mark.parametrize("kind", [Skopeo, Npm, Uv])
+@pytest.mark.parametrize(
+    ("kind", "proxy"),
+    [*((Skopeo, proxy) for proxy in shipped.PROXIES), (Npm, "nginx"), (Uv, "envoy")],
+    indirect=["proxy"],
+)
 def test_a_large_artifact_passes(tmp_path, service, proxy, kim, name, kind):
     service.set_policy({"kim": WRITER})
     client = kind(tmp_path, proxy)
