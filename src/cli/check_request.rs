@@ -16,7 +16,7 @@ use crate::{
         config::{Config, Mount},
         mapping::{self, Ask, Headers, HttpRequest, Need},
     },
-    policy::{Decision, Request},
+    policy::{ANONYMOUS, Decision, Request},
     source::fs::read_small_file,
 };
 
@@ -55,7 +55,9 @@ pub(super) fn run(
     let config = Config::parse(file, &read_small_file(file)?)?;
     let first_type = config.identities.first().map_or("", |provider| &provider.auth_type);
     let auth_type = if subject.auth_type.is_empty() { first_type } else { subject.auth_type };
-    let subject = Request { auth_type, ..subject };
+    // Nobody signs in as `anonymous`, so it can only mean no credentials.
+    let user = if subject.user == ANONYMOUS { "" } else { subject.user };
+    let subject = Request { user, auth_type, ..subject };
 
     let (mount, need) = mapping::map(&config.mounts, &parse(line)?);
     let mut report = Report { mount, answers: Vec::new(), refusal: None, needs_a_new_tag: false };

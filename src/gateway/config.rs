@@ -9,7 +9,10 @@ use reqwest::Url;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::http_client::is_loopback;
+use super::{
+    host::{host_name, is_host_name},
+    http_client::is_loopback,
+};
 use crate::{
     format::{Diagnostic, Position, encoding::decode, settings, yaml},
     policy::MAX_NAME_BYTES,
@@ -241,6 +244,11 @@ impl Identity {
                 why,
             )?;
         }
+        require(
+            self.user_claim.as_deref() != Some(""),
+            "user_claim",
+            "name a claim, such as `sub`",
+        )?;
         let one_or_more = |(name, value)| match value {
             Value::Array(values) => (name, values),
             value => (name, vec![value]),
@@ -294,23 +302,18 @@ impl Mount {
             why,
         )?;
 
-        let is_host = |host: &str| {
-            !host.is_empty()
-                && host.chars().all(|c| c.is_ascii_alphanumeric() || "-._:[]".contains(c))
-        };
+        self.host = self.host.as_deref().map(|host| host_name(host).to_ascii_lowercase());
         require(
-            self.host.as_deref().is_none_or(is_host),
+            self.host.as_deref().is_none_or(is_host_name),
             "host",
-            "a host is one name, with or without a port",
+            "a host is one name, with no wildcard",
         )?;
-        self.host =
-            self.host.as_deref().map(|host| host.trim_end_matches('.').to_ascii_lowercase());
         let is_twin =
             |other: &Self| other.path.eq_ignore_ascii_case(&self.path) && other.host == self.host;
         require(
             !earlier.iter().any(is_twin),
             "path",
-            "an earlier mount has the same host and path",
+            "an earlier mount has the same host and path; ports do not tell hosts apart",
         )?;
 
         require(

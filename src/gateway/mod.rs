@@ -4,6 +4,7 @@
 //! The answers come from the service, like those of any other front.
 
 pub(crate) mod config;
+mod host;
 mod http_client;
 pub(crate) mod identity;
 pub(crate) mod mapping;
@@ -50,6 +51,8 @@ impl Gateway {
         let (counted, mut previous) = (Arc::clone(&reloads), Identities::default());
         let load = move |files: &[&[u8]]| {
             let Config { identities, mounts } = Config::parse(&path, files[0])?;
+            // Nothing is started for a file that will be rejected, since it is tried again and again.
+            identity::check_files(&identities).pop().map_or(Ok(()), Err)?;
             let upstreams = Upstreams::of(&mounts)?;
             previous = Identities::start(identities, &previous, &counted)?;
             Ok(Settings { mounts, identities: previous.clone(), upstreams })

@@ -1,9 +1,6 @@
 //! Asks a registry whether a tag exists, since a new tag and an overwrite are the same request.
 
-use reqwest::{
-    Client, Method, Response, StatusCode, Url,
-    header::{ACCEPT, CONTENT_TYPE},
-};
+use reqwest::{Client, Method, StatusCode, Url, header::ACCEPT};
 
 use super::{
     Refusal,
@@ -71,15 +68,12 @@ async fn lacks(client: &Client, base: &str, manifest: &str) -> Result<bool, Stri
         StatusCode::OK => Ok(false),
         // A wrong address answers 404 to everything, which would make every tag new.
         StatusCode::NOT_FOUND
-            if is_a_web_page(&reply) && !ask(Method::GET, "").await?.status().is_success() =>
+            if !reply.headers().contains_key("docker-distribution-api-version")
+                && !ask(Method::GET, "").await?.status().is_success() =>
         {
             Err("it does not answer /v2/, so it is not a registry".to_owned())
         }
         StatusCode::NOT_FOUND => Ok(true),
         status => Err(format!("it answered {status}")),
     }
-}
-
-fn is_a_web_page(reply: &Response) -> bool {
-    reply.headers().get(CONTENT_TYPE).is_some_and(|kind| kind.as_bytes().starts_with(b"text/"))
 }

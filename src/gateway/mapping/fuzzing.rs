@@ -11,7 +11,7 @@ const FILE: &[u8] = b"mounts:
 - {path: /v2/, kind: oci, upstream: 'http://127.0.0.1:1'}
 - {path: /npm-internal/, kind: npm, repository: npm-internal}
 - {path: /pypi-internal/, kind: pypi, repository: pypi-internal}
-- {path: /h/, kind: npm, host: 'a:1'}
+- {path: /h/, kind: npm, host: a}
 - {path: /, kind: files}";
 
 /// `text` is a method, a target, a host and a header, separated by tabs. Whatever is not refused

@@ -29,7 +29,9 @@ impl<'a> Headers<'a> {
         for (name, value) in headers {
             let is_repeated = match name {
                 "authorization" => found.authorization.replace(value).is_some(),
-                "x-original-url" => found.original_url.replace(value).is_some(),
+                _ if is_spelling_of("x-original-url", name) => {
+                    found.original_url.replace(value).is_some()
+                }
                 "content-type" => {
                     let has = |part: &[u8]| {
                         value.windows(part.len()).any(|it| it.eq_ignore_ascii_case(part))

@@ -16,6 +16,7 @@ fn a_mistake_is_an_error_at_its_line_and_fails_the_schema_or_the_start() {
         ("mounts: [{path: /a/../b, kind: npm}]".into(), ":1:11:", "a path starts with"),
         ("mounts: [{path: /docker, kind: oci}]".into(), ":1:11:", "ends in `/v2/`"),
         ("mounts: [{path: /, kind: maven}]".into(), ":1:26:", "expected one of `oci`"),
+        (mount("host: a:1\n- {path: /v2/, kind: oci, host: 'a:2'}"), ":5:4:", "ports do not tell"),
         ("mounts: []".into(), ":1:1:", "no mounts"),
         (format!("identity: []\n{FILES_MOUNT}"), ":1:1:", "unknown field `identity`"),
         (identity("issuer: http://id.example"), ":4:3:", "could be forged"),

@@ -14,14 +14,11 @@ fn with_pusher(mount: &str) -> Dir {
 #[tokio::test]
 async fn push_alone_makes_a_tag_only_when_the_registry_clearly_lacks_it() {
     let registry = Peer::start(|_, path| match path.rsplit('/').next().unwrap() {
-        "old" => (200, "application/json", String::new()),
-        "web-page" | "" => (404, "text/html", String::new()),
+        "old" | "" => (200, "application/json", String::new()),
         tag => (tag.parse().unwrap(), "application/json", String::new()),
     });
     let gateway = Gateway::serve(with_pusher(&format!("upstream: '{}/'", registry.url)), &[]).await;
-    for (tag, status) in
-        [("404", 200), ("old", 403), ("500", 503), ("401", 503), ("307", 503), ("web-page", 503)]
-    {
+    for (tag, status) in [("404", 200), ("old", 403), ("500", 503), ("401", 503), ("307", 503)] {
         assert_eq!(
             gateway.status(&format!("PUT /v2/app/manifests/{tag}"), &signed_in("kim")).await,
             status,
@@ -37,6 +34,13 @@ async fn push_alone_makes_a_tag_only_when_the_registry_clearly_lacks_it() {
     assert_eq!(gateway.status("PUT /v2/other/manifests/404", &signed_in("kim")).await, 403);
     assert_eq!(gateway.status("PUT /v2/app/manifests/404", "").await, 401);
     assert!(registry.requests.lock().unwrap().is_empty());
+}
+
+#[tokio::test]
+async fn an_upstream_that_is_no_registry_makes_no_tag_new() {
+    let stranger = Peer::start(|_, _| (404, "application/json", String::new()));
+    let gateway = Gateway::serve(with_pusher(&format!("upstream: '{}'", stranger.url)), &[]).await;
+    assert_eq!(gateway.status("PUT /v2/app/manifests/1", &signed_in("kim")).await, 503);
 }
 
 #[tokio::test]
