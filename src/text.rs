@@ -86,10 +86,10 @@ fn typos_between(a: &str, b: &str) -> Option<usize> {
     let words = |name| str::split(name, |c: char| !c.is_alphanumeric()).collect::<Vec<_>>();
     let (words_of_a, words_of_b) = (words(a), words(b));
     let (mut a, mut b) = (&words_of_a[..], &words_of_b[..]);
-    while a.first().is_some() && a.first() == b.first() {
+    while !a.is_empty() && a.first() == b.first() {
         (a, b) = (&a[1..], &b[1..]);
     }
-    while a.last().is_some() && a.last() == b.last() {
+    while !a.is_empty() && a.last() == b.last() {
         (a, b) = (&a[..a.len() - 1], &b[..b.len() - 1]);
     }
     let (a, b) = (a.concat(), b.concat());

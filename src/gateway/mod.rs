@@ -86,6 +86,9 @@ impl Gateway {
                 Call { gateway: Some(GatewayCall { cause: Some(cause), ..check.about }), ..call };
             service.record_refusal(call, check.asking(&Ask::default()), reason);
         }
+        if let (Some(span), Some(Refusal::Unavailable(cause))) = (call.span, refusal) {
+            span.fail(cause);
+        }
         let response = refusal.map(|refusal| refusal.response(check.mount.map(|mount| mount.kind)));
         service
             .telemetry

@@ -10,7 +10,7 @@ use std::{
         Arc,
         atomic::{AtomicU64, Ordering},
     },
-    time::SystemTime,
+    time::{Duration, SystemTime},
 };
 
 use arc_swap::{ArcSwap, Guard};
@@ -69,6 +69,18 @@ pub(crate) struct Status {
     pub(crate) diagnostics: Vec<Diagnostic>,
 }
 
+/// A load that changed the status, or that an operator asked for.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "traces"), allow(dead_code, reason = "only traces read it"))]
+pub(crate) struct Reload<'a> {
+    pub(crate) status: &'a Status,
+    /// `applied`, `rejected`, `unreachable` or `unchanged`.
+    pub(crate) result: &'static str,
+    pub(crate) duration: Duration,
+}
+
+type Observer = Box<dyn Fn(Reload<'_>) + Send>;
+
 /// Reloads that changed the status. The first load is not one.
 #[derive(Debug, Default)]
 pub(crate) struct Counts {
@@ -77,6 +89,16 @@ pub(crate) struct Counts {
     pub(crate) unreachable: Count,
     /// When the source last returned from a load, in seconds since the epoch.
     pub(crate) last_check: Count,
+}
+
+impl Counts {
+    fn of(&self, result: &str) -> &Count {
+        match result {
+            "applied" => &self.applied,
+            "rejected" => &self.rejected,
+            _ => &self.unreachable,
+        }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -108,7 +130,16 @@ impl Drop for CloseOnDrop {
 impl LivePolicy {
     /// Blocks until the source has given its first policy, and fails if that one is not usable.
     pub fn start(source: impl Source, options: Options) -> Result<Self, SourceError> {
-        reloader::start(Box::new(source), options)
+        Self::start_observed(source, options, |_| {})
+    }
+
+    /// `observer` hears of the first load too.
+    pub(crate) fn start_observed(
+        source: impl Source,
+        options: Options,
+        observer: impl Fn(Reload<'_>) + Send + 'static,
+    ) -> Result<Self, SourceError> {
+        reloader::start(Box::new(source), options, Box::new(observer))
     }
 
     /// Decides from the current snapshot, with no lock or I/O.

@@ -8,7 +8,7 @@ use std::{
     time::{Duration, Instant, SystemTime},
 };
 
-use super::{CloseOnDrop, Count, LivePolicy, OnInvalid, Options, Published, Status};
+use super::{CloseOnDrop, LivePolicy, Observer, OnInvalid, Options, Published, Reload, Status};
 use crate::{
     policy::{Policy, Snapshot},
     source::{Diagnostic, Loaded, Notifier, Severity, Source, SourceError, Trigger},
@@ -44,6 +44,7 @@ fn load(source: &mut dyn Source, trigger: Trigger) -> Result<Option<Loaded>, Sou
 pub(super) fn start(
     mut source: Box<dyn Source>,
     options: Options,
+    observer: Observer,
 ) -> Result<LivePolicy, SourceError> {
     let (notifier, began) = (Notifier::new(), Instant::now());
     let Loaded { policy, diagnostics, is_stale, .. } =
@@ -51,10 +52,16 @@ pub(super) fn start(
     let snapshot = Arc::new(Snapshot::new(policy));
     let status = Arc::new(Status { snapshot, loaded_at: SystemTime::now(), is_stale, diagnostics });
     log(&status, &status, "policy loaded", began);
+    observer(Reload { status: &status, result: "applied", duration: began.elapsed() });
 
     let published = Arc::new(Published::new(status));
-    let reloader =
-        Reloader { source, options, notifier: notifier.clone(), published: Arc::clone(&published) };
+    let reloader = Reloader {
+        source,
+        options,
+        observer,
+        notifier: notifier.clone(),
+        published: Arc::clone(&published),
+    };
     reloader.note_check();
     thread::Builder::new().name("policy-reload".into()).spawn(move || reloader.run())?;
     Ok(LivePolicy { published, notifier: Arc::new(CloseOnDrop(notifier)) })
@@ -63,6 +70,7 @@ pub(super) fn start(
 struct Reloader {
     source: Box<dyn Source>,
     options: Options,
+    observer: Observer,
     notifier: Notifier,
     published: Arc<Published>,
 }
@@ -94,28 +102,34 @@ impl Reloader {
     ) {
         // Held to the end, so that the old snapshot is freed here and not by a request.
         let current = self.published.status.load_full();
-        let (next, count, event) = self.status_after(&current, outcome);
+        let (next, result, event) = self.status_after(&current, outcome);
         let is_same = Arc::ptr_eq(&next.snapshot, &current.snapshot)
             && next.is_stale == current.is_stale
             && next.diagnostics == current.diagnostics;
         if is_same {
             if trigger == Trigger::Forced {
                 log(&current, &current, "policy unchanged", began);
+                (self.observer)(Reload {
+                    status: &current,
+                    result: "unchanged",
+                    duration: began.elapsed(),
+                });
             }
             return;
         }
         let next = Arc::new(next);
-        count.add(1);
+        self.published.counts.of(result).add(1);
         self.published.publish(&next);
         log(&current, &next, event, began);
+        (self.observer)(Reload { status: &next, result, duration: began.elapsed() });
     }
 
     fn status_after(
         &self,
         current: &Status,
         outcome: Result<Loaded, SourceError>,
-    ) -> (Status, &Count, &'static str) {
-        let (counts, kept) = (&self.published.counts, &current.snapshot);
+    ) -> (Status, &'static str, &'static str) {
+        let kept = &current.snapshot;
         let snapshot_of = |policy: Policy| {
             if policy == *kept.policy() { Arc::clone(kept) } else { Arc::new(kept.updated(policy)) }
         };
@@ -128,25 +142,22 @@ impl Reloader {
                 } else {
                     "policy reloaded"
                 };
-                (Status { snapshot, loaded_at, is_stale, diagnostics }, &counts.applied, event)
+                (Status { snapshot, loaded_at, is_stale, diagnostics }, "applied", event)
             }
             Err(SourceError { diagnostics, is_unreachable, bans }) => {
                 // Bans pile up on the policy being served, so only a valid load lifts one.
                 let snapshot = snapshot_of(kept.policy().clone().with_bans(&bans));
                 let status =
                     Status { snapshot, loaded_at: current.loaded_at, is_stale: true, diagnostics };
-                let (count, event) = if is_unreachable {
+                let (result, event) = if is_unreachable {
                     (
-                        &counts.unreachable,
+                        "unreachable",
                         "policy unreachable; serving the last good one and any new bans",
                     )
                 } else {
-                    (
-                        &counts.rejected,
-                        "policy rejected; serving the last good one and any new bans",
-                    )
+                    ("rejected", "policy rejected; serving the last good one and any new bans")
                 };
-                (status, count, event)
+                (status, result, event)
             }
         }
     }

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use http::{Method, Request, StatusCode, header::CONTENT_TYPE};
+use http::{Method, Request, StatusCode};
 use hyper::body::Incoming;
 use rustls::ServerConfig;
-use tonic::{Status, codegen::Service as _};
+use tonic::Status;
 
 use super::{
     auth::Credentials,
     health::{self, Health},
     net::{Front, Reply, ready, response, text},
+    protocol::is_grpc,
 };
 use crate::{service::Service, telemetry::Caller};
 
@@ -19,7 +20,7 @@ const METRICS_FORMAT: &str = "text/plain; version=0.0.4; charset=utf-8";
 pub(super) struct AdminFront {
     pub(super) service: Arc<Service>,
     pub(super) credentials: Arc<Credentials>,
-    pub(super) health: Arc<Health>,
+    pub(super) health: Health,
 }
 
 impl AdminFront {
@@ -38,16 +39,12 @@ impl Front for AdminFront {
     }
 
     fn call(&self, _: &Caller, call: Request<Incoming>) -> Reply {
-        let is_grpc = call
-            .headers()
-            .get(CONTENT_TYPE)
-            .is_some_and(|kind| kind.as_bytes().starts_with(b"application/grpc"));
         let is_read = matches!(*call.method(), Method::GET | Method::HEAD);
         ready(match call.uri().path() {
             path if path.starts_with(health::PATH_PREFIX) => {
-                return self.health.service().call(call);
+                return self.health.call(call);
             }
-            _ if is_grpc => {
+            _ if is_grpc(&call) => {
                 Status::unimplemented("the admin port serves only grpc.health.v1").into_http()
             }
             "/healthz" | "/readyz" | "/metrics" if !is_read => {

@@ -8,6 +8,7 @@ mod gateway;
 pub(crate) mod grpc;
 mod health;
 pub(crate) mod net;
+mod protocol;
 mod run;
 
 pub(crate) use run::{Server, StartError};

@@ -1,20 +1,16 @@
 //! Joins the fronts to their ports, and runs them from the start to the end of the drain.
 
-use std::{io, net::SocketAddr, sync::Arc, time::Duration};
+use std::{io, sync::Arc, time::Duration};
 
-use tokio::{
-    net::TcpListener,
-    time::{Instant, sleep, timeout_at},
-};
+use tokio::time::{Instant, sleep, timeout_at};
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
-use tonic_health::ServingStatus;
 
 use super::{
     admin::AdminFront,
     auth::Credentials,
     grpc::GrpcFront,
     health::Health,
-    net::{Front, Limits, Port, Shutdown, Signals, listener, workers},
+    net::{Front, Limits, Listener, Port, Shutdown, Signals, listener, workers},
 };
 use crate::{service::Service, telemetry::Telemetry, text::quote};
 
@@ -44,29 +40,32 @@ pub(crate) enum StartError {
     #[error("cannot listen for signals: {0}")]
     Signals(io::Error),
     #[error(transparent)]
-    Reflection(#[from] tonic_reflection::server::Error),
+    Reflection(#[from] prost::DecodeError),
 }
 
 impl Server {
     /// Serves until a signal says to stop.
     pub(crate) async fn run(self, mut signals: Signals) -> Result<(), StartError> {
-        let (health, draining) = (Arc::new(Health::new().await), CancellationToken::new());
+        let (health, draining) = (Health::new(), CancellationToken::new());
         let (workers, connections) = (workers::start(self.threads)?, TaskTracker::new());
         // Every port is bound before any is served, so a start either opens all or fails.
-        let (listener, address) = bind(&self.listen).await?;
+        let listener = bind(&self.listen).await?;
+        let (address, is_local) = (listener.to_string(), listener.is_local());
         let mut ports = vec![(self.grpc_port(&health, &draining)?, listener)];
         let gateway = self.gateway_port(&health, &draining).await?;
         let admin = match &self.admin_listen {
             Some(address) => Some(bind(address).await?),
             None => None,
         };
-        warn_if_exposed(&self.credentials, address);
+        if !is_local {
+            warn_of_exposure(&self.credentials);
+        }
         tracing::info!(%address, tls = self.credentials.tls.is_some(), threads = self.threads, "listening");
-        if let Some((port, listener, address)) = gateway {
-            tracing::info!(%address, "gateway port open");
+        if let Some((port, listener)) = gateway {
+            tracing::info!(address = %listener, "gateway port open");
             ports.push((port, listener));
         }
-        let accept = |(port, listener): (Port, TcpListener)| {
+        let accept = |(port, listener): (Port, Listener)| {
             tokio::spawn(listener::accept(
                 port.into(),
                 listener,
@@ -75,8 +74,8 @@ impl Server {
             ))
         };
         let accepting: Vec<_> = ports.into_iter().map(accept).collect();
-        if let Some((listener, address)) = admin {
-            tracing::info!(%address, "admin port open");
+        if let Some(listener) = admin {
+            tracing::info!(address = %listener, "admin port open");
             let port = self.admin_port(&health).into();
             tokio::spawn(listener::accept(port, listener, workers, TaskTracker::new()));
         }
@@ -84,7 +83,7 @@ impl Server {
         let delay = signals.run(self.shutdown, || self.reload_everything()).await;
         let flush_time = FLUSH_TIME.min(self.shutdown.timeout.saturating_sub(delay) / 4);
         let drain_ends = Instant::now() + self.shutdown.timeout - flush_time;
-        health.report(ServingStatus::NotServing).await;
+        health.stop_serving();
         tracing::info!(delay = %humantime::format_duration(delay), "shutting down");
         tokio::select! {
             () = sleep(delay) => {}
@@ -120,11 +119,7 @@ impl Server {
         }
     }
 
-    fn grpc_port(
-        &self,
-        health: &Arc<Health>,
-        draining: &CancellationToken,
-    ) -> Result<Port, StartError> {
+    fn grpc_port(&self, health: &Health, draining: &CancellationToken) -> Result<Port, StartError> {
         let front = GrpcFront::new(
             &self.service,
             &self.credentials,
@@ -137,15 +132,15 @@ impl Server {
     #[cfg(feature = "gateway")]
     async fn gateway_port(
         &self,
-        health: &Arc<Health>,
+        health: &Health,
         draining: &CancellationToken,
-    ) -> Result<Option<(Port, TcpListener, SocketAddr)>, StartError> {
+    ) -> Result<Option<(Port, Listener)>, StartError> {
         /// Longer than nginx keeps an idle connection, so that the proxy is the one to close it.
         const IDLE_TIMEOUT: Duration = Duration::from_secs(75);
 
         let Some(gateway) = &self.credentials.gateway else { return Ok(None) };
-        let (listener, address) = bind(&self.gateway_listen).await?;
-        if !address.ip().to_canonical().is_loopback() && self.credentials.tls.is_none() {
+        let listener = bind(&self.gateway_listen).await?;
+        if !listener.is_local() && self.credentials.tls.is_none() {
             tracing::warn!(
                 "users' passwords reach the gateway unencrypted; set --tls-cert and --tls-key, or keep its port to the proxy"
             );
@@ -159,24 +154,24 @@ impl Server {
         );
         let port =
             Port { http1_timeout: Some(IDLE_TIMEOUT), ..self.port("Gateway", front, draining) };
-        Ok(Some((port, listener, address)))
+        Ok(Some((port, listener)))
     }
 
     #[cfg(not(feature = "gateway"))]
     async fn gateway_port(
         &self,
-        _: &Arc<Health>,
+        _: &Health,
         _: &CancellationToken,
-    ) -> Result<Option<(Port, TcpListener, SocketAddr)>, StartError> {
+    ) -> Result<Option<(Port, Listener)>, StartError> {
         Ok(None)
     }
 
     /// It answers until the process ends, and no drain waits for it.
-    fn admin_port(&self, health: &Arc<Health>) -> Port {
+    fn admin_port(&self, health: &Health) -> Port {
         let front = AdminFront {
             service: Arc::clone(&self.service),
             credentials: Arc::clone(&self.credentials),
-            health: Arc::clone(health),
+            health: health.clone(),
         };
         let mut port = self.port("Admin", front, &CancellationToken::new());
         (port.limits.max_connections, port.metrics.open) = (MAX_ADMIN_CONNECTIONS, None);
@@ -190,17 +185,11 @@ impl Server {
     }
 }
 
-async fn bind(address: &str) -> Result<(TcpListener, SocketAddr), StartError> {
-    let bound = TcpListener::bind(address)
-        .await
-        .and_then(|listener| listener.local_addr().map(|local| (listener, local)));
-    bound.map_err(|error| StartError::Listen(address.to_owned(), error))
+async fn bind(address: &str) -> Result<Listener, StartError> {
+    Listener::bind(address).await.map_err(|error| StartError::Listen(address.to_owned(), error))
 }
 
-fn warn_if_exposed(credentials: &Credentials, address: SocketAddr) {
-    if address.ip().to_canonical().is_loopback() {
-        return;
-    }
+fn warn_of_exposure(credentials: &Credentials) {
     if credentials.tokens.is_none() && !credentials.checks_client_certificates {
         tracing::warn!(
             "anyone who can reach this port can read the whole policy, as there is no caller authentication; set --token-file or --tls-client-ca"
@@ -217,6 +206,11 @@ fn flush_logs(telemetry: &Telemetry, drain_ends: Instant, flush_time: Duration) 
     if telemetry.decision_log.as_ref().is_some_and(|log| !log.writer.flush(decisions_end)) {
         tracing::warn!("the decision log is blocked; its last lines are lost");
     }
+    telemetry.traces.iter().for_each(|traces| {
+        traces.flush(
+            decisions_end.saturating_duration_since(std::time::Instant::now()).min(FLUSH_TIME),
+        )
+    });
     tracing::info!("stopped");
     telemetry.service_log.flush(std::time::Instant::now() + flush_time / 4);
 }

@@ -12,7 +12,7 @@ pub(crate) use paging::{MAX_REPLY_BYTES, Page, PageRequest};
 use crate::{
     policy::{InvalidInput, Permissions, Request, Subjects},
     reload::LivePolicy,
-    telemetry::{Call, Method, Outcome, Telemetry, Timer},
+    telemetry::{Call, Method, Outcome, Span, Telemetry, Timer},
 };
 
 /// Why a call has no answer.
@@ -33,10 +33,39 @@ pub(crate) struct Service {
     pub(crate) telemetry: Telemetry,
 }
 
+/// A call that is being answered.
+pub(crate) struct Handling<'a> {
+    pub(crate) span: Option<Span>,
+    _timer: Timer<'a>,
+}
+
+impl Handling<'_> {
+    #[inline]
+    pub(crate) fn end<T>(self, outcome: Result<T, Error>) -> Result<T, Error> {
+        if let (Some(span), Err(error)) = (&self.span, &outcome) {
+            span.fail(match error {
+                Error::Invalid(_) => "the request is invalid",
+                Error::PolicyChanged => "the policy has changed",
+                Error::TooLarge(_) => "the reply is too large",
+                Error::Internal => "the request could not be answered",
+            });
+        }
+        outcome
+    }
+}
+
 impl Service {
-    /// Times a call until the result is dropped.
-    pub(crate) fn begin(&self, method: Method) -> Timer<'_> {
-        self.telemetry.metrics.time(method)
+    /// Times and traces a call until the result is dropped. `traceparent` is called only if
+    /// traces are on.
+    #[inline]
+    pub(crate) fn begin<'t>(
+        &self,
+        method: Method,
+        traceparent: impl FnOnce() -> Option<&'t str>,
+    ) -> Handling<'_> {
+        let span =
+            self.telemetry.traces.as_ref().and_then(|traces| traces.start(method, traceparent()));
+        Handling { span, _timer: self.telemetry.metrics.time(method) }
     }
 
     /// Returns the answer and the revision that gave it.
@@ -98,10 +127,13 @@ impl Service {
         &self,
         call: Call<'_>,
         revision: &str,
-        requests: impl IntoIterator<Item = Request<'r>>,
+        requests: impl IntoIterator<Item = Request<'r>> + Clone,
         outcomes: &[Outcome],
     ) {
         self.telemetry.metrics.count_decisions(outcomes);
+        if let Some(span) = call.span {
+            span.record(call, revision, requests.clone().into_iter().next(), outcomes);
+        }
         if let Some(log) = &self.telemetry.decision_log {
             log.record(call, revision, requests.into_iter().zip(outcomes.iter().copied()));
         }

@@ -4,9 +4,9 @@ use std::time::SystemTime;
 
 use serde::Serialize;
 
-use super::{Call, Caller, GatewayCall, LogWriter, Outcome, reason_name};
+use super::{Call, Caller, GatewayCall, LogWriter, Outcome, traceparent::TraceParent};
 use crate::{
-    policy::{Decision, MAX_NAME_BYTES, MAX_ROLES, Request},
+    policy::{MAX_NAME_BYTES, MAX_ROLES, Request},
     text::{harden_json, prefix},
 };
 
@@ -56,20 +56,12 @@ impl DecisionLog {
     ) {
         let time = humantime::format_rfc3339_micros(SystemTime::now().max(SystemTime::UNIX_EPOCH))
             .to_string();
-        let trace_id = call.traceparent.and_then(trace_id);
+        let trace_id = call.traceparent.and_then(TraceParent::parse).map(|parent| parent.trace_id);
         let mut lines = Vec::with_capacity(TYPICAL_LINE_BYTES * decisions.size_hint().0);
         for (request, outcome) in decisions {
             // Only an invalid request has longer names.
             let cut = |name| prefix(name, MAX_NAME_BYTES);
-            let (result, reason) = match outcome {
-                Outcome::Decided(_, decision @ Decision::Granted) => {
-                    ("allow", reason_name(decision))
-                }
-                Outcome::Decided(_, decision) => ("deny", reason_name(decision)),
-                #[cfg(feature = "gateway")]
-                Outcome::Refused(reason) => ("deny", reason),
-                Outcome::Invalid => ("invalid", "invalid_request"),
-            };
+            let (result, reason) = outcome.names();
             let line = Line {
                 time: &time,
                 subject: Subject {
@@ -100,18 +92,4 @@ impl DecisionLog {
             self.writer.send(harden_json(lines).into_bytes());
         }
     }
-}
-
-/// The second field of a W3C `traceparent` header, if the header is well formed.
-fn trace_id(header: &str) -> Option<&str> {
-    let mut fields = header.split('-');
-    let mut hex_field = |length| {
-        fields.next().filter(|field| {
-            field.len() == length && field.bytes().all(|c| matches!(c, b'0'..=b'9' | b'a'..=b'f'))
-        })
-    };
-    let (version, trace, parent, _flags) =
-        (hex_field(2)?, hex_field(32)?, hex_field(16)?, hex_field(2)?);
-    let is_zero = |id: &str| id.bytes().all(|c| c == b'0');
-    (version != "ff" && !is_zero(trace) && !is_zero(parent)).then_some(trace)
 }

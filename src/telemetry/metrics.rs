@@ -7,7 +7,7 @@ use prometheus::{
     Registry, TextEncoder, core::Collector,
 };
 
-use super::{Outcome, Telemetry};
+use super::{Method, Outcome, Telemetry};
 use crate::{
     format::{Diagnostic, Severity},
     policy::PermissionType,
@@ -16,29 +16,6 @@ use crate::{
 
 const LATENCY_BUCKETS: [f64; 11] =
     [1e-6, 5e-6, 25e-6, 1e-4, 25e-5, 1e-3, 5e-3, 0.025, 0.1, 0.5, 2.5];
-
-#[derive(Clone, Copy)]
-pub(crate) enum Method {
-    Authorize,
-    BatchAuthorize,
-    ListPermissions,
-    ListSubjects,
-    GetPolicyStatus,
-    #[cfg(feature = "gateway")]
-    Check,
-    #[cfg(feature = "gateway")]
-    ForwardAuth,
-}
-
-const METHOD_NAMES: [&str; 7] = [
-    "Authorize",
-    "BatchAuthorize",
-    "ListPermissions",
-    "ListSubjects",
-    "GetPolicyStatus",
-    "Check",
-    "ForwardAuth",
-];
 
 const GATEWAY_STATUSES: [u16; 4] = [200, 401, 403, 503];
 
@@ -128,6 +105,11 @@ impl Metrics {
         )?;
         let unauthenticated =
             options("unauthenticated_calls_total", "Calls refused for a wrong or missing token.");
+        #[cfg(target_os = "linux")]
+        registry.register(Box::new(prometheus::process_collector::ProcessCollector::for_self()))?;
+        let build =
+            options("build_info", "Always 1.").const_label("version", env!("CARGO_PKG_VERSION"));
+        register(&registry, IntGauge::with_opts(build)?)?.set(1);
         let gateway =
             counters(&registry, "gateway_responses_total", "Answers to proxies.", &["status"])?;
         Ok(Self {
@@ -135,10 +117,7 @@ impl Metrics {
                 .map(|status| gateway.with_label_values(&[status.to_string()]))
                 .into(),
             decisions: series.map(|labels| decisions.with_label_values(&labels)).collect(),
-            latency: METHOD_NAMES
-                .iter()
-                .map(|method| latency.with_label_values(&[method]))
-                .collect(),
+            latency: Method::labels().map(|method| latency.with_label_values(&[method])).collect(),
             unauthenticated_calls: register(&registry, IntCounter::with_opts(unauthenticated)?)?,
             connections: ConnectionMetrics {
                 open: Some(gauge(

@@ -1,15 +1,21 @@
-//! What the service tells its operators: metrics and logs. It knows no transport.
+//! What the service tells its operators: metrics, logs and traces. It knows no transport.
 
 mod decision_log;
 mod log_writer;
+mod method;
 mod metrics;
+mod traceparent;
+#[cfg_attr(not(feature = "traces"), path = "no_traces.rs")]
+mod traces;
 
-use std::{net::SocketAddr, sync::Arc};
+use std::sync::Arc;
 
 pub(crate) use decision_log::DecisionLog;
 pub(crate) use log_writer::{LogWriter, Open};
-pub(crate) use metrics::{ConnectionMetrics, Method, Metrics, Timer};
+pub(crate) use method::Method;
+pub(crate) use metrics::{ConnectionMetrics, Metrics, Timer};
 use serde::Serialize;
+pub(crate) use traces::{Span, Traces};
 
 use crate::policy::{Decision, PermissionType};
 
@@ -17,12 +23,13 @@ pub(crate) struct Telemetry {
     pub(crate) metrics: Metrics,
     pub(crate) service_log: LogWriter,
     pub(crate) decision_log: Option<DecisionLog>,
+    pub(crate) traces: Option<Traces>,
 }
 
 /// Which program asked, as opposed to the user that it asked about.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Caller {
-    pub(crate) address: SocketAddr,
+    pub(crate) address: Arc<str>,
     /// The name in its client certificate.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) certificate: Option<Arc<str>>,
@@ -37,6 +44,7 @@ pub(crate) struct Call<'a> {
     pub(crate) caller: Option<&'a Caller>,
     /// The W3C header of that name.
     pub(crate) traceparent: Option<&'a str>,
+    pub(crate) span: Option<&'a Span>,
     pub(crate) gateway: Option<GatewayCall<'a>>,
 }
 
@@ -58,6 +66,20 @@ pub(crate) enum Outcome {
     /// The policy was not asked, for the reason of this name.
     #[cfg(feature = "gateway")]
     Refused(&'static str),
+}
+
+impl Outcome {
+    /// Its result and its reason, in logs and traces.
+    fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Decided(_, decision) => {
+                (if decision.is_allowed() { "allow" } else { "deny" }, reason_name(decision))
+            }
+            Self::Invalid => ("invalid", "invalid_request"),
+            #[cfg(feature = "gateway")]
+            Self::Refused(reason) => ("deny", reason),
+        }
+    }
 }
 
 /// A decision's name in logs and JSON.

@@ -20,7 +20,7 @@ use crate::{
 };
 
 pub(super) const SERVER_HELP: &str =
-    "A running server, such as http://127.0.0.1:50051 or https://pdp.example:50051";
+    "A running server, such as http://127.0.0.1:50051, https://pdp.example:50051 or unix:PATH";
 
 /// The flags of a command that only a server can answer.
 #[derive(clap::Args)]
@@ -78,6 +78,10 @@ impl ConnectionArgs {
         let has_tls_flags =
             self.tls_ca.is_some() || self.tls_cert.is_some() || self.tls_server_name.is_some();
         let (uses_tls, address) = match url.split_once("://") {
+            _ if url.starts_with("unix:") && has_tls_flags => {
+                return Err(Failure::new("the --tls flags need an `https://` URL"));
+            }
+            _ if url.starts_with("unix:") => (false, url),
             None => (has_tls_flags, url),
             Some(("https", address)) => (true, address),
             Some(("http", address)) if !has_tls_flags => (false, address),
@@ -91,11 +95,15 @@ impl ConnectionArgs {
                 )));
             }
         };
-        let mut endpoint = Endpoint::from_shared(format!(
-            "{}://{address}",
-            if uses_tls { "https" } else { "http" }
-        ))
-        .map_err(|error| failed(&error))?;
+        let scheme = if uses_tls {
+            "https://"
+        } else if url.starts_with("unix:") {
+            ""
+        } else {
+            "http://"
+        };
+        let mut endpoint =
+            Endpoint::from_shared(format!("{scheme}{address}")).map_err(|error| failed(&error))?;
         if uses_tls {
             endpoint = endpoint.tls_config(self.tls()?).map_err(|error| failed(&error))?;
         }

@@ -22,7 +22,7 @@ pub(in crate::cli) struct Args {
     /// Artipie's or Pantera's main configuration, in place of --policy
     #[arg(long, env = "PDP_CONFIG", value_name = "FILE")]
     pub(super) config: Option<PathBuf>,
-    /// The address for gRPC; port 0 picks a free one
+    /// The address for gRPC, as HOST:PORT or unix:PATH; port 0 picks a free one
     #[arg(long, env = "PDP_LISTEN", value_name = "ADDRESS", default_value = DEFAULT_ADDRESS)]
     pub(super) listen: String,
     /// A plaintext address for gRPC health, /healthz, /readyz and /metrics
@@ -126,6 +126,9 @@ pub(in crate::cli) struct Args {
     /// Append each decision to a file as a JSON line; `-` is standard output
     #[arg(long, env = "PDP_DECISION_LOG", value_name = "FILE", help_heading = "Logs")]
     pub(super) decision_log: Option<PathBuf>,
+    /// Put users' names in traces, which the standard OTEL_ variables turn on
+    #[arg(long, env = "PDP_TRACE_USERS", help_heading = "Logs")]
+    pub(super) trace_users: bool,
 
     /// How long to keep answering after SIGTERM, while reporting NOT_SERVING
     #[arg(long, env = "PDP_SHUTDOWN_DELAY", value_name = "DURATION", default_value = "5s", value_parser = duration, help_heading = "Shutdown")]

@@ -27,7 +27,7 @@ use crate::{
     },
     service::Service,
     source::{Diagnostic, Severity, SourceError},
-    telemetry::{DecisionLog, LogWriter, Metrics, Telemetry},
+    telemetry::{DecisionLog, LogWriter, Metrics, Telemetry, Traces},
 };
 
 /// `validate` and `status` list the rest.
@@ -107,14 +107,17 @@ fn prepare(args: Args, sources: &Sources, service_log: LogWriter) -> Result<Serv
         InvalidMode::Keep => OnInvalid::Keep,
         InvalidMode::Deny => OnInvalid::Deny,
     };
-    let policy = LivePolicy::start(
+    let traces = Traces::from_environment(args.trace_users);
+    let observer = traces.clone();
+    let policy = LivePolicy::start_observed(
         source,
         Options::new().with_on_invalid(on_invalid).with_rescan_interval(args.rescan_interval),
+        move |reload| observer.iter().for_each(|traces| traces.record_reload(reload)),
     )?;
     log_diagnostics(&[about_config, policy.diagnostics()].concat(), MAX_LOGGED_DIAGNOSTICS);
 
     let decision_log = decision_log.map(|writer| DecisionLog { writer });
-    let telemetry = Telemetry { metrics: Metrics::new()?, service_log, decision_log };
+    let telemetry = Telemetry { metrics: Metrics::new()?, service_log, decision_log, traces };
     Ok(Server {
         service: Arc::new(Service { policy, telemetry }),
         credentials: Arc::new(Credentials {

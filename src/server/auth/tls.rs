@@ -6,9 +6,11 @@ use rustls::{
     RootCertStore, ServerConfig, ServerConnection,
     crypto::aws_lc_rs,
     pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject},
-    server::WebPkiClientVerifier,
+    server::{NoServerSessionStorage, WebPkiClientVerifier},
 };
-use x509_parser::{extensions::GeneralName, parse_x509_certificate, time::ASN1Time};
+use x509_parser::{
+    extensions::GeneralName, parse_x509_certificate, public_key::PublicKey, time::ASN1Time,
+};
 
 use crate::text::prefix;
 
@@ -56,13 +58,28 @@ pub(crate) fn server_config(files: &[&[u8]]) -> Result<Tls, (usize, String)> {
     // The parser's own message could quote the key.
     let key = PrivateKeyDer::from_pem_slice(without_bom(files[KEY]))
         .map_err(|_| (KEY, "the file has no unencrypted private key in PEM form".to_owned()))?;
-    let mut config = builder
-        .with_single_cert(chain, key)
-        .map_err(|error| (KEY, format!("the key cannot be used with the certificate: {error}")))?;
+    let described = chain.first().map(describe_key).unwrap_or_default();
+    let mut config = builder.with_single_cert(chain, key).map_err(|error| match error {
+        rustls::Error::InconsistentKeys(_) => (KEY, "the key cannot be used with the certificate: it belongs to another one".to_owned()),
+        _ => (KEY, format!("the key cannot be used{described}; use RSA of 2,048 to 8,192 bits, ECDSA on P-256, P-384 or P-521, or Ed25519")),
+    })?;
+    // A resumed session checks no certificate, so it would outlive one, or its CA's removal.
+    (config.session_storage, config.send_tls13_tickets) = (Arc::new(NoServerSessionStorage {}), 0);
     config.alpn_protocols = vec![b"h2".to_vec()];
     let http2 = Arc::new(config.clone());
     config.alpn_protocols.push(b"http/1.1".to_vec());
     Ok(Tls { http2, any_http: config.into() })
+}
+
+fn describe_key(certificate: &CertificateDer<'_>) -> String {
+    let Ok((_, parsed)) = parse_x509_certificate(certificate) else { return String::new() };
+    let kind = match parsed.public_key().parsed() {
+        Ok(PublicKey::RSA(key)) => format!("RSA of {} bits", key.key_size()),
+        Ok(PublicKey::EC(_)) => "an elliptic curve key".to_owned(),
+        Ok(PublicKey::DSA(_)) => "DSA".to_owned(),
+        _ => format!("the algorithm {}", parsed.public_key().algorithm.algorithm),
+    };
+    format!(" (the certificate is for {kind})")
 }
 
 fn has_expired(certificate: &CertificateDer<'_>) -> bool {

@@ -36,7 +36,6 @@ pub(super) struct Envoy {
 #[tonic::async_trait]
 impl Authorization for Envoy {
     async fn check(&self, call: Request<CheckRequest>) -> Result<Response<CheckResponse>, Status> {
-        let _timer = self.service.begin(Method::Check);
         let http =
             call.get_ref().attributes.as_ref().and_then(|it| it.request.as_ref()?.http.as_ref());
         // Envoy sends its own only if it traces; the client's is among the request's headers.
@@ -44,7 +43,13 @@ impl Authorization for Envoy {
             call.metadata().get("traceparent").and_then(|header| header.to_str().ok());
         let traceparent =
             traceparent.or_else(|| http?.headers.get("traceparent").map(String::as_str));
-        let about = Call { caller: call.extensions().get(), traceparent, ..Call::default() };
+        let handling = self.service.begin(Method::Check, || traceparent);
+        let about = Call {
+            caller: call.extensions().get(),
+            traceparent,
+            span: handling.span.as_ref(),
+            gateway: None,
+        };
         let request =
             http.map(request).ok_or(Refusal::Unknown("the check is not about an HTTP request"));
         let refusal = self.gateway.check(&self.service, about, request).await;

@@ -21,9 +21,14 @@ pub(super) async fn check(
     gateway: Arc<Gateway>,
     call: Parts,
 ) -> Result<Response<Body>, Infallible> {
-    let _timer = service.begin(Method::ForwardAuth);
     let traceparent = call.headers.get("traceparent").and_then(|header| header.to_str().ok());
-    let about = Call { caller: call.extensions.get(), traceparent, ..Call::default() };
+    let handling = service.begin(Method::ForwardAuth, || traceparent);
+    let about = Call {
+        caller: call.extensions.get(),
+        traceparent,
+        span: handling.span.as_ref(),
+        gateway: None,
+    };
     let Some(refusal) = gateway.check(&service, about, request(&call.headers)).await else {
         return Ok(Response::new(Body::empty()));
     };

@@ -16,6 +16,7 @@ use super::{
     auth::Credentials,
     health::{self, Health},
     net::{Front, Reply, ready, text},
+    protocol::{accepting_compression, is_grpc, refusal_unless_grpc},
 };
 use crate::{gateway::Gateway, service::Service, telemetry::Caller};
 
@@ -23,7 +24,7 @@ pub(super) struct GatewayFront {
     service: Arc<Service>,
     gateway: Arc<Gateway>,
     credentials: Arc<Credentials>,
-    health: Arc<Health>,
+    health: Health,
     envoy: AuthorizationServer<Envoy>,
 }
 
@@ -32,17 +33,17 @@ impl GatewayFront {
         service: &Arc<Service>,
         gateway: &Arc<Gateway>,
         credentials: &Arc<Credentials>,
-        health: &Arc<Health>,
+        health: &Health,
         max_message_bytes: usize,
     ) -> Self {
         let (service, gateway) = (Arc::clone(service), Arc::clone(gateway));
         let envoy = Envoy { service: Arc::clone(&service), gateway: Arc::clone(&gateway) };
-        let envoy = AuthorizationServer::new(envoy).max_decoding_message_size(max_message_bytes);
+        let envoy = accepting_compression!(AuthorizationServer::new(envoy), max_message_bytes);
         Self {
             service,
             gateway,
             credentials: Arc::clone(credentials),
-            health: Arc::clone(health),
+            health: health.clone(),
             envoy,
         }
     }
@@ -59,8 +60,13 @@ impl Front for GatewayFront {
                 Arc::clone(&self.gateway),
                 call.into_parts().0,
             )),
-            envoy::PATH => self.envoy.clone().call(call),
-            path if path.starts_with(health::PATH_PREFIX) => self.health.service().call(call),
+            envoy::PATH => {
+                refusal_unless_grpc(&call).unwrap_or_else(|| self.envoy.clone().call(call))
+            }
+            path if path.starts_with(health::PATH_PREFIX) => self.health.call(call),
+            _ if is_grpc(&call) => {
+                ready(tonic::Status::unimplemented("no such method").into_http())
+            }
             _ => ready(text(
                 StatusCode::NOT_FOUND,
                 "the gateway answers /auth, and Envoy's ext_authz over gRPC",

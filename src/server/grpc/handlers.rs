@@ -12,7 +12,7 @@ use super::{
 use crate::{
     policy::InvalidInput,
     service::{Error, MAX_REPLY_BYTES, Page, PageRequest, Service, answers::Answer},
-    telemetry::{Call, Method},
+    telemetry::{Call, Method, Span},
 };
 
 /// A larger batch would keep the other calls on its thread waiting for over half a millisecond.
@@ -26,11 +26,14 @@ pub(super) struct Handlers(pub(super) Arc<Service>);
 
 type Reply<T> = Result<Response<T>, Status>;
 
-fn call_of<T>(call: &Request<T>) -> Call<'_> {
-    // The caller is there only if something records it.
+fn traceparent<T>(call: &Request<T>) -> Option<&str> {
+    call.metadata().get("traceparent")?.to_str().ok()
+}
+
+fn call_of<'a, T>(call: &'a Request<T>, span: Option<&'a Span>) -> Call<'a> {
+    // The caller is there only if the decision log is on.
     let caller = call.extensions().get();
-    let traceparent = caller.and_then(|_| call.metadata().get("traceparent")?.to_str().ok());
-    Call { caller, traceparent, gateway: None }
+    Call { caller, traceparent: caller.and_then(|_| traceparent(call)), span, gateway: None }
 }
 
 impl Handlers {
@@ -38,8 +41,10 @@ impl Handlers {
         &self,
         call: &Request<proto::AuthorizeRequest>,
     ) -> Result<proto::AuthorizeResponse, Status> {
-        let _timer = self.0.begin(Method::Authorize);
-        let (answer, revision) = self.0.authorize(call_of(call), call.get_ref().into())?;
+        let handling = self.0.begin(Method::Authorize, || traceparent(call));
+        let outcome =
+            self.0.authorize(call_of(call, handling.span.as_ref()), call.get_ref().into());
+        let (answer, revision) = handling.end(outcome)?;
         let batch_authorize_response::Result { allowed, reason, explanation, .. } =
             result(Ok(answer));
         Ok(proto::AuthorizeResponse { allowed, reason, revision, explanation })
@@ -63,12 +68,13 @@ fn result(answer: Result<Answer, InvalidInput>) -> batch_authorize_response::Res
 fn answer_batch(
     service: &Service,
     call: &Request<proto::BatchAuthorizeRequest>,
+    span: Option<&Span>,
     is_explained: bool,
 ) -> Result<proto::BatchAuthorizeResponse, Error> {
     let requests = &call.get_ref().requests;
     let (mut results, mut bytes) = (Vec::with_capacity(requests.len()), REVISION_FIELD_BYTES);
     let revision =
-        service.authorize_each(call_of(call), requests.iter().map(Into::into), |answer| {
+        service.authorize_each(call_of(call, span), requests.iter().map(Into::into), |answer| {
             let result = result(answer);
             if is_explained {
                 bytes += prost::encoding::message::encoded_len(1, &result);
@@ -97,22 +103,27 @@ impl PolicyService for Handlers {
         &self,
         call: Request<proto::BatchAuthorizeRequest>,
     ) -> Reply<proto::BatchAuthorizeResponse> {
-        let _timer = self.0.begin(Method::BatchAuthorize);
+        let handling = self.0.begin(Method::BatchAuthorize, || traceparent(&call));
         let requests = &call.get_ref().requests;
         let is_explained = requests.iter().any(|request| request.explain);
         let reply = if is_explained || requests.len() > MAX_INLINE_BATCH {
-            self.0.in_background(move |service| answer_batch(service, &call, is_explained)).await
+            let span = handling.span.clone();
+            self.0
+                .in_background(move |service| {
+                    answer_batch(service, &call, span.as_ref(), is_explained)
+                })
+                .await
         } else {
-            answer_batch(&self.0, &call, false)
+            answer_batch(&self.0, &call, handling.span.as_ref(), false)
         };
-        Ok(Response::new(reply?))
+        Ok(Response::new(handling.end(reply)?))
     }
 
     async fn list_permissions(
         &self,
         call: Request<proto::ListPermissionsRequest>,
     ) -> Reply<proto::ListPermissionsResponse> {
-        let _timer = self.0.begin(Method::ListPermissions);
+        let handling = self.0.begin(Method::ListPermissions, || traceparent(&call));
         let query = call.into_inner();
         let list = move |service: &Service| {
             let request = messages::request(query.subject.as_ref(), query.filter.as_ref(), "");
@@ -121,7 +132,8 @@ impl PolicyService for Handlers {
                 PageRequest { size: query.page_size, token: &query.page_token },
             )
         };
-        let Page { content, revision, next_token } = self.0.in_background(list).await?;
+        let Page { content, revision, next_token } =
+            handling.end(self.0.in_background(list).await)?;
         Ok(Response::new(proto::ListPermissionsResponse {
             permissions: content.permissions.into_iter().map(messages::permission).collect(),
             all_permission: content.all_permission,
@@ -136,7 +148,7 @@ impl PolicyService for Handlers {
         &self,
         call: Request<proto::ListSubjectsRequest>,
     ) -> Reply<proto::ListSubjectsResponse> {
-        let _timer = self.0.begin(Method::ListSubjects);
+        let handling = self.0.begin(Method::ListSubjects, || traceparent(&call));
         let query = call.into_inner();
         let list = move |service: &Service| {
             let request = messages::request(None, query.resource.as_ref(), &query.action);
@@ -145,7 +157,8 @@ impl PolicyService for Handlers {
                 PageRequest { size: query.page_size, token: &query.page_token },
             )
         };
-        let Page { content, revision, next_token } = self.0.in_background(list).await?;
+        let Page { content, revision, next_token } =
+            handling.end(self.0.in_background(list).await)?;
         Ok(Response::new(proto::ListSubjectsResponse {
             users: content.users,
             auth_types: content.auth_types,
@@ -156,9 +169,9 @@ impl PolicyService for Handlers {
 
     async fn get_policy_status(
         &self,
-        _: Request<proto::GetPolicyStatusRequest>,
+        call: Request<proto::GetPolicyStatusRequest>,
     ) -> Reply<proto::GetPolicyStatusResponse> {
-        let _timer = self.0.begin(Method::GetPolicyStatus);
+        let _handling = self.0.begin(Method::GetPolicyStatus, || traceparent(&call));
         let status = Some(messages::policy_status(&self.0.policy.status()));
         Ok(Response::new(proto::GetPolicyStatusResponse { status }))
     }
@@ -168,8 +181,10 @@ impl PolicyService for Handlers {
 
     async fn watch_policy(
         &self,
-        _: Request<proto::WatchPolicyRequest>,
+        call: Request<proto::WatchPolicyRequest>,
     ) -> Reply<Self::WatchPolicyStream> {
+        // Only its start is timed and traced, since it may last for minutes.
+        let _handling = self.0.begin(Method::WatchPolicy, || traceparent(&call));
         let statuses = WatchStream::new(self.0.policy.changes());
         let replies = statuses.map(|status| {
             Ok(proto::WatchPolicyResponse { status: Some(messages::policy_status(&status)) })

@@ -20,6 +20,7 @@ use super::{
     auth::Credentials,
     health::{self, Health},
     net::{Front, Reply, ready},
+    protocol::{accepting_compression, refusal_unless_grpc},
 };
 use crate::{
     service::{MAX_REPLY_BYTES, Service},
@@ -31,7 +32,7 @@ const POLICY_PREFIX: &str = "/artifactpdp.v1.PolicyService/";
 pub(super) struct GrpcFront {
     service: Arc<Service>,
     credentials: Arc<Credentials>,
-    health: Arc<Health>,
+    health: Health,
     reflection: Reflection,
     policy: PolicyServiceServer<Handlers>,
     max_message_bytes: usize,
@@ -41,17 +42,19 @@ impl GrpcFront {
     pub(super) fn new(
         service: &Arc<Service>,
         credentials: &Arc<Credentials>,
-        health: &Arc<Health>,
+        health: &Health,
         max_message_bytes: usize,
-    ) -> Result<Self, tonic_reflection::server::Error> {
+    ) -> Result<Self, prost::DecodeError> {
         Ok(Self {
             service: Arc::clone(service),
             credentials: Arc::clone(credentials),
-            health: Arc::clone(health),
+            health: health.clone(),
             reflection: Reflection::new()?,
-            policy: PolicyServiceServer::new(Handlers(Arc::clone(service)))
-                .max_decoding_message_size(max_message_bytes)
-                .max_encoding_message_size(MAX_REPLY_BYTES),
+            policy: accepting_compression!(
+                PolicyServiceServer::new(Handlers(Arc::clone(service))),
+                max_message_bytes
+            )
+            .max_encoding_message_size(MAX_REPLY_BYTES),
             max_message_bytes,
         })
     }
@@ -71,7 +74,8 @@ impl GrpcFront {
                 unary::authorize(Handlers(Arc::clone(&self.service)), self.max_message_bytes, call)
             }
             path if path.starts_with(POLICY_PREFIX) => self.policy.clone().call(call),
-            _ => self.reflection.call(call),
+            path if reflection::PATHS.contains(&path) => self.reflection.call(call),
+            _ => ready(Status::unimplemented("no such service").into_http()),
         }
     }
 }
@@ -79,7 +83,10 @@ impl GrpcFront {
 impl Front for GrpcFront {
     fn call(&self, caller: &Caller, mut call: Request<Incoming>) -> Reply {
         if call.uri().path().starts_with(health::PATH_PREFIX) {
-            return self.health.service().call(call);
+            return self.health.call(call);
+        }
+        if let Some(refusal) = refusal_unless_grpc(&call) {
+            return refusal;
         }
         let token_line = match self.authenticate(&call) {
             Ok(token_line) => token_line,

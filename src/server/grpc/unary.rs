@@ -15,7 +15,7 @@ use super::{
     handlers::Handlers,
     proto::{AuthorizeRequest, AuthorizeResponse, policy_service_server::PolicyServiceServer},
 };
-use crate::server::net::Reply;
+use crate::server::{net::Reply, protocol::accepting_compression};
 
 pub(super) const PATH: &str = "/artifactpdp.v1.PolicyService/Authorize";
 
@@ -30,8 +30,7 @@ pub(super) fn authorize(handlers: Handlers, max_bytes: usize, call: Request<Inco
             Err(status) => return Ok(status.into_http()),
         };
         let Some(request) = plain_message(&frame) else {
-            let mut service =
-                PolicyServiceServer::new(handlers).max_decoding_message_size(max_bytes);
+            let mut service = accepting_compression!(PolicyServiceServer::new(handlers), max_bytes);
             return service.call(Request::from_parts(head, Full::new(Bytes::from(frame)))).await;
         };
         let outcome =

@@ -7,7 +7,6 @@ use std::{
     convert::Infallible,
     future,
     hash::{BuildHasher, RandomState},
-    net::SocketAddr,
     pin::pin,
     sync::Arc,
     time::Duration,
@@ -21,7 +20,6 @@ use hyper_util::{
 };
 use tokio::{
     io::{AsyncRead, AsyncWrite},
-    net::TcpStream,
     time::{Instant, sleep, sleep_until, timeout_at},
 };
 use tokio_rustls::TlsAcceptor;
@@ -31,6 +29,7 @@ use super::{
     Port,
     body::{Lifetime, ReplyBody},
     metered::{Metered, Traffic},
+    socket::Stream,
 };
 use crate::{server::auth::tls, telemetry::Caller, text::printable};
 
@@ -44,14 +43,15 @@ const SILENCE: Duration = Duration::from_secs(1);
 const STREAM_WINDOW_BYTES: u32 = 1 << 20;
 const CONNECTION_WINDOW_BYTES: u32 = 4 << 20;
 
-pub(super) async fn serve(port: Arc<Port>, stream: TcpStream, address: SocketAddr) {
+pub(super) async fn serve(port: Arc<Port>, stream: Stream, address: Arc<str>) {
     let handshake_ends = Instant::now() + port.limits.handshake_timeout;
     let connection = Connection { port: Arc::clone(&port), handshake_ends };
     let tls = port.front.tls().map(TlsAcceptor::from);
-    let _ = stream.set_nodelay(true);
-    tracing::debug!(%address, port = %port.name, tls = tls.is_some(), nodelay = stream.nodelay().unwrap_or(false), "connection accepted");
+    let nodelay = matches!(&stream, Stream::Left(tcp) if tcp.nodelay().unwrap_or(false));
+    tracing::debug!(%address, port = %port.name, tls = tls.is_some(), nodelay, "connection accepted");
 
-    let caller = |certificate| Caller { address, certificate, token_line: None };
+    let caller =
+        |certificate| Caller { address: Arc::clone(&address), certificate, token_line: None };
     let outcome = match tls {
         None => connection.run(stream, caller(None)).await,
         Some(tls) => {

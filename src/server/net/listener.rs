@@ -3,14 +3,13 @@
 use std::{io, sync::Arc, time::Duration};
 
 use tokio::{
-    net::{TcpListener, TcpStream},
     runtime::Handle,
     sync::Semaphore,
     time::{Instant, sleep},
 };
 use tokio_util::task::TaskTracker;
 
-use super::{Port, connection};
+use super::{Listener, Port, connection};
 
 /// With no file descriptors left, `accept` fails at once, and trying again at once would spin.
 const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(50);
@@ -20,7 +19,7 @@ const WARNING_INTERVAL: Duration = Duration::from_secs(10);
 /// Runs until it is dropped, which closes the port and leaves `connections` running.
 pub(in crate::server) async fn accept(
     port: Arc<Port>,
-    listener: TcpListener,
+    listener: Listener,
     workers: Vec<Handle>,
     connections: TaskTracker,
 ) {
@@ -33,12 +32,7 @@ pub(in crate::server) async fn accept(
         }
     };
     for worker in workers.iter().cycle() {
-        // A socket is registered with the runtime that will serve it, not with this one.
-        let (stream, address) = match listener
-            .accept()
-            .await
-            .and_then(|(stream, address)| Ok((stream.into_std()?, address)))
-        {
+        let accepted = match listener.accept().await {
             Ok(accepted) => accepted,
             Err(error) if error.kind() == io::ErrorKind::ConnectionAborted => continue,
             Err(error) => {
@@ -57,8 +51,8 @@ pub(in crate::server) async fn accept(
         let port = Arc::clone(&port);
         let serve = async move {
             port.metrics.open.iter().for_each(|open| open.inc());
-            if let Ok(stream) = TcpStream::from_std(stream) {
-                connection::serve(Arc::clone(&port), stream, address).await;
+            if let Ok((stream, address)) = accepted.register() {
+                connection::serve(Arc::clone(&port), stream, address.into()).await;
             }
             drop(slot);
             port.metrics.open.iter().for_each(|open| open.dec());

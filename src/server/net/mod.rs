@@ -5,6 +5,7 @@ mod connection;
 pub(super) mod listener;
 mod metered;
 mod shutdown;
+mod socket;
 pub(super) mod workers;
 
 use std::{convert::Infallible, future, sync::Arc, time::Duration};
@@ -13,6 +14,7 @@ use http::{HeaderValue, Request, Response, StatusCode, header::CONTENT_TYPE};
 use hyper::body::Incoming;
 use rustls::ServerConfig;
 pub(crate) use shutdown::{Shutdown, Signals};
+pub(super) use socket::Listener;
 use tokio_util::sync::CancellationToken;
 use tonic::{body::Body, codegen::BoxFuture};
 pub(crate) use workers::runtime;

@@ -78,3 +78,15 @@ async fn the_manual_lists_every_metric_and_flag() {
     assert!(words.len() > 35);
     assert_has(&manual, &words.iter().map(String::as_str).collect::<Vec<_>>());
 }
+
+#[tokio::test]
+async fn the_process_and_the_build_have_their_standard_metrics() {
+    let server = Server::start(&example_policy(), &[]).await;
+    assert_eq!(
+        server.metric(&format!("build_info{{version=\"{}\"}}", env!("CARGO_PKG_VERSION"))).await,
+        1.0
+    );
+    let names =
+        ["\nprocess_cpu_seconds_total ", "\nprocess_resident_memory_bytes ", "\nprocess_open_fds "];
+    assert_has(&server.get("/metrics").await, &names);
+}

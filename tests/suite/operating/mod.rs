@@ -1,7 +1,10 @@
 mod callers;
+mod certificates;
 mod logs;
 mod metrics;
 mod overload;
 mod raw;
 mod settings;
 mod shutdown;
+#[cfg(feature = "traces")]
+mod traces;

@@ -3,4 +3,5 @@ mod cases;
 mod discovery;
 mod listing;
 mod properties;
+mod protocol;
 mod roles;

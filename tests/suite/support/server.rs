@@ -73,7 +73,8 @@ impl Server {
             .rsplit(':')
             .next()
             .unwrap();
-        format!("127.0.0.1:{port}")
+        // A Unix socket has no port.
+        format!("127.0.0.1:{}", port.parse::<u16>().unwrap_or(1))
     }
 
     pub fn url(&self) -> String {
