@@ -55,6 +55,20 @@ tokens:
   existingSecret: ""
   key: tokens
 
+# Answers Envoy, nginx or Caddy about the requests for an unmodified registry.
+gateway:
+  enabled: false
+  # Set one of these two. The gateway's file, as text: --set-file gateway.inline=gateway.yaml
+  inline: ""
+  # The name of a ConfigMap with the key gateway.yaml.
+  existingConfigMap: ""
+  # A Secret whose keys appear beside that file, such as users.htpasswd.
+  existingSecret: ""
+  service:
+    # Empty, since the port speaks both gRPC, for Envoy, and HTTP/1.1.
+    appProtocol: ""
+    annotations: {}
+
 log:
   # text or json
   format: json
@@ -73,6 +87,8 @@ listenAddress: 0.0.0.0
 ports:
   grpc: 50051
   admin: 9090
+  # Also the port of the gateway's Service.
+  gateway: 9191
 
 # Further flags of `serve`, such as --max-connection-age=2m, and further variables.
 extraArgs: []
@@ -122,6 +138,8 @@ networkPolicy:
   callersFrom: []
   # Further peers for the admin port, such as Prometheus.
   metricsFrom: []
+  # Further peers for the gateway's port: the proxies.
+  gatewayFrom: []
 
 autoscaling:
   enabled: false

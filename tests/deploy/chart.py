@@ -8,16 +8,19 @@ import yaml
 PROJECT = Path(__file__).resolve().parents[2]
 CHART = PROJECT / "helm/artifact-pdp"
 
+AWKWARD = 'a: b\n---\n"c" {{ .Release.Name }} # d'
+AWKWARD_TEXTS = [AWKWARD, "  indented\n\ta\r\n", "a: <no value>\n", "é\x1b\x85"]
 
-def helm(*args, values):
-    command = ["helm", *args, CHART, "--namespace", "registry", "--values", "-"]
+
+def helm(*args, values, chart=CHART):
+    command = ["helm", *args, chart, "--namespace", "registry", "--values", "-"]
     text = values if isinstance(values, str) else yaml.safe_dump(values)
     return subprocess.run(command, input=text, capture_output=True, text=True, check=False)
 
 
 class Release:
-    def __init__(self, values, name="pdp"):
-        rendered = helm("template", name, values=values)
+    def __init__(self, values, name="pdp", chart=CHART):
+        rendered = helm("template", name, values=values, chart=chart)
         assert rendered.returncode == 0, rendered.stderr
         self.objects = [document for document in yaml.safe_load_all(rendered.stdout) if document]
 
@@ -27,6 +30,14 @@ class Release:
     def one(self, kind):
         [document] = self.all(kind)
         return document
+
+    def named(self, kind, name):
+        [document] = [each for each in self.all(kind) if each["metadata"]["name"] == name]
+        return document
+
+    @property
+    def config_maps(self):
+        return {each["metadata"]["name"]: each["data"] for each in self.all("ConfigMap")}
 
     @property
     def pod(self):

@@ -20,9 +20,8 @@ def deploy(tmp_path):
         local = {"listenAddress": "127.0.0.1", "ports": ports, "service": {"port": ports["grpc"]}}
         values = {**local, "shutdown": {"delaySeconds": 1}, **values}
         release = Release(values)
-        stored = {each["metadata"]["name"]: each["data"] for each in release.all("ConfigMap")}
-        pod = Pod(tmp_path / f"pod-{len(pods)}", release.pod, stored | (secrets or {}))
-        pod.release, pod.values = release, values
+        pod = Pod(tmp_path / f"pod-{len(pods)}", release.pod, release.config_maps | (secrets or {}))
+        pod.release, pod.values, pod.address = release, values, values["listenAddress"]
         pods.append(pod)
         return pod
 

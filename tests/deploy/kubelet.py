@@ -8,6 +8,7 @@ import socket
 import subprocess
 import time
 import urllib.request
+from contextlib import ExitStack
 from pathlib import Path
 
 from chart import PROJECT
@@ -23,8 +24,11 @@ def eventually(what, holds):
 
 
 def free_ports():
-    with socket.create_server(("127.0.0.1", 0)) as a, socket.create_server(("127.0.0.1", 0)) as b:
-        return {"grpc": a.getsockname()[1], "admin": b.getsockname()[1]}
+    with ExitStack() as held:
+        return {
+            name: held.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
+            for name in ("grpc", "admin", "gateway")
+        }
 
 
 def project(volume, files):
@@ -45,6 +49,13 @@ def project(volume, files):
         shutil.rmtree(old)
 
 
+def objects_in(volume):
+    """The names of the ConfigMaps and Secrets that fill a volume."""
+    sources = volume.get("projected", {}).get("sources", [volume])
+    objects = filter(None, (source.get("configMap") or source.get("secret") for source in sources))
+    return [each.get("name") or each["secretName"] for each in objects]
+
+
 def dockerfile(instruction):
     lines = (PROJECT / "Dockerfile").read_text().splitlines()
     return [line for line in lines if line.startswith(instruction)][-1].split(" ", 1)[1]
@@ -55,7 +66,7 @@ class Pod:
 
     def __init__(self, root, spec, stored, hosts=()):
         self.root, self.spec, self.container = root, spec, spec["containers"][0]
-        self.process = None
+        self.process, self.stored, self.address = None, {}, "127.0.0.1"
         [self.entrypoint] = json.loads(dockerfile("ENTRYPOINT"))
         libraries = re.findall(r"(/\S+) \(0x", subprocess.check_output(["ldd", BINARY], text=True))
         for source, path in [(BINARY, self.entrypoint), *zip(libraries, libraries, strict=True)]:
@@ -74,12 +85,13 @@ class Pod:
         return self.inside(path)
 
     def sync(self, stored):
-        """`stored` has the files of each ConfigMap and Secret, by name."""
+        """`stored` has the files of each new or changed ConfigMap and Secret, by name."""
+        self.stored |= stored
         for volume in self.spec.get("volumes", []):
-            name = volume.get("configMap", {}).get("name")
-            name = name or volume.get("secret", {}).get("secretName")
-            if name:
-                project(self.mount(volume["name"]), stored[name])
+            names = objects_in(volume)
+            files = {key: text for name in names for key, text in self.stored[name].items()}
+            if stored.keys() & names:
+                project(self.mount(volume["name"]), files)
 
     def start(self, **options):
         user, group = (self.spec["securityContext"][key] for key in ("runAsUser", "runAsGroup"))
@@ -104,11 +116,11 @@ class Pod:
 
     def passes(self, probe):
         handler = self.container[f"{probe}Probe"]["grpc"]
-        flags = [f"-addr=127.0.0.1:{handler['port']}", f"-service={handler['service']}"]
+        flags = [f"-addr={self.address}:{handler['port']}", f"-service={handler['service']}"]
         return subprocess.run(["grpc-health-probe", *flags], check=False).returncode == 0
 
     def metrics(self):
-        with urllib.request.urlopen(f"http://127.0.0.1:{self.port('admin')}/metrics") as reply:
+        with urllib.request.urlopen(f"http://{self.address}:{self.port('admin')}/metrics") as reply:
             lines = reply.read().decode().splitlines()
         return dict(line.rsplit(" ", 1) for line in lines if not line.startswith("#"))
 

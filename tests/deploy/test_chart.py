@@ -1,10 +1,10 @@
+import shutil
 import subprocess
 
 import pytest
 import yaml
-from chart import CHART, PROJECT, Release, helm
+from chart import AWKWARD, AWKWARD_TEXTS, CHART, PROJECT, Release, helm
 
-AWKWARD = 'a: b\n---\n"c" {{ .Release.Name }} # d'
 PEER = {"namespaceSelector": {"matchLabels": {"team": "registry"}}}
 VARIABLE = {"name": "A", "valueFrom": {"secretKeyRef": {"name": "a", "key": "b"}}}
 SPREAD = {"maxSkew": 1, "topologyKey": "zone", "whenUnsatisfiable": "DoNotSchedule"}
@@ -42,6 +42,17 @@ OPTIONS = {
         "networkPolicy": {"callersFrom": [PEER], "metricsFrom": [PEER]},
     },
     "tls alone": {"tls": {"existingSecret": "server"}},
+    "gateway": {
+        "gateway": {
+            "enabled": True,
+            "inline": AWKWARD,
+            "existingSecret": "007",
+            "service": {"appProtocol": "grpc", "annotations": {"a": AWKWARD}},
+        },
+        "ports": {"gateway": 7002},
+        "networkPolicy": {"gatewayFrom": [PEER]},
+    },
+    "gateway from a config map": {"gateway": {"enabled": True, "existingConfigMap": "no"}},
     "add-ons": {
         "autoscaling": {
             "enabled": True,
@@ -157,6 +168,14 @@ def test_every_pod_is_restricted_and_gets_updates(values):
         assert not selector <= release.one("Pod")["metadata"]["labels"].items()
 
 
+@each_option
+def test_an_upgrade_that_reuses_values_renders_the_same(values, tmp_path):
+    # With --reuse-values, Helm takes the defaults from the chart that is installed.
+    chart = shutil.copytree(CHART, tmp_path / "chart")
+    shutil.copy(PROJECT / "tests/compat/0.1.0/chart/values.yaml", chart)
+    assert Release(values, chart=chart).objects == Release(values).objects
+
+
 def test_the_defaults_are_available_and_closed():
     release = Release({})
     deployment = release.one("Deployment")["spec"]
@@ -179,14 +198,15 @@ def test_an_overridden_probe_has_one_handler():
     assert container["livenessProbe"]["grpc"] == {"port": 7001, "service": "other"}
 
 
-@pytest.mark.parametrize("text", [AWKWARD, "  indented\n\ta\r\n", "a: <no value>\n", "é\x1b\x85"])
+@pytest.mark.parametrize("text", AWKWARD_TEXTS)
 def test_an_inline_policy_arrives_as_typed(text):
     assert Release({"policy": {"inline": text}}).one("ConfigMap")["data"] == {"policy.yaml": text}
 
 
 def test_the_longest_release_name_gives_distinct_valid_names():
-    names = [each["metadata"]["name"] for each in Release({}, name="a" * 53).all("Service")]
-    assert len(set(names)) == 2
+    services = Release(OPTIONS["gateway"], name="a" * 53).all("Service")
+    names = [each["metadata"]["name"] for each in services]
+    assert len(set(names)) == 3
     assert max(map(len, names)) <= 63
 
 
@@ -204,6 +224,10 @@ def test_the_longest_release_name_gives_distinct_valid_names():
         ("tls: {clientCASecret: a}", "needs tls.existingSecret"),
         ("shutdown: {delaySeconds: 20}", "must be less than"),
         ("ports: {admin: 50051}", "must differ"),
+        ("gateway: {enabled: true}", "set one of inline and existingConfigMap"),
+        ("gateway: {enabled: true, inline: a, existingConfigMap: b}", "set one of inline"),
+        ("gateway: {enabled: true, inline: {mounts: []}}", "inline"),
+        ("{gateway: {enabled: true, inline: a}, ports: {admin: 9191}}", "must differ from"),
         ("autoscaling: {enabled: true, minReplicas: 7}", "is more than"),
         ("livenessProbe: {exec: {command: [a]}, tcpSocket: {port: 1}}", "set one handler"),
         pytest.param(f"policy: {{inline: {'a' * 1048577}}}", "1 MiB", id="oversized"),

@@ -79,8 +79,7 @@ def test_an_upgrade_that_adds_a_user_changes_the_answer_with_no_restart(deploy):
 
     upgraded = Release({**pod.values, "policy": {"inline": NEW_USER}})
     assert upgraded.one("Deployment") == pod.release.one("Deployment")
-    config_map = upgraded.one("ConfigMap")
-    pod.sync({config_map["metadata"]["name"]: config_map["data"]})
+    pod.sync(upgraded.config_maps)
     eventually("the new user is allowed", lambda: may_read(pod, "007"))
     assert pod.process.poll() is None
 

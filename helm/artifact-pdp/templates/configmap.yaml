@@ -15,10 +15,5 @@ apiVersion: v1
 kind: ConfigMap
 {{ include "artifact-pdp.metadata" (dict "root" .) }}
 data:
-  {{- /* Unless they are escaped, Helm deletes this phrase and toYaml mangles these characters. */}}
-  {{- if regexMatch "<no value>|[^\\pL\\pM\\pN\\pP\\pS \\n]" $bundle }}
-  {{ quote $key }}: {{ quote $bundle | replace "<" "\\x3c" }}
-  {{- else }}
-  {{- dict $key $bundle | toYaml | nindent 2 }}
-  {{- end }}
+  {{- include "artifact-pdp.textEntry" (dict "key" $key "text" $bundle) | nindent 2 }}
 {{- end }}

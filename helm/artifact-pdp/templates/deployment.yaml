@@ -9,6 +9,10 @@
 {{- if eq (int .Values.ports.grpc) (int .Values.ports.admin) }}
 {{- fail "ports.grpc and ports.admin must differ" }}
 {{- end }}
+{{- $gatewayPort := include "artifact-pdp.gatewayPort" . }}
+{{- if has (int $gatewayPort) (list (int .Values.ports.grpc) (int .Values.ports.admin)) }}
+{{- fail "ports.gateway must differ from ports.grpc and ports.admin" }}
+{{- end }}
 apiVersion: apps/v1
 kind: Deployment
 {{ include "artifact-pdp.metadata" (dict "root" .) }}
@@ -23,7 +27,7 @@ spec:
   selector:
     matchLabels:
       {{- include "artifact-pdp.selectorLabels" . | nindent 6 }}
-  # Nothing in this template depends on the policy's content, so a policy change restarts no pod.
+  # Nothing in this template depends on a file's content, so a new policy or password restarts no pod.
   template:
     metadata:
       labels:
@@ -78,6 +82,10 @@ spec:
             {{- if .Values.tokens.existingSecret }}
             - --token-file=/etc/artifact-pdp/tokens/{{ .Values.tokens.key }}
             {{- end }}
+            {{- if $gatewayPort }}
+            - --gateway=/etc/artifact-pdp/gateway/gateway.yaml
+            - {{ printf "--gateway-listen=%s:%s" .Values.listenAddress $gatewayPort | quote }}
+            {{- end }}
             {{- with .Values.extraArgs }}
             {{- toYaml . | nindent 12 }}
             {{- end }}
@@ -96,6 +104,9 @@ spec:
           ports:
             - {name: grpc, containerPort: {{ int .Values.ports.grpc }}}
             - {name: admin, containerPort: {{ int .Values.ports.admin }}}
+            {{- if $gatewayPort }}
+            - {name: gateway, containerPort: {{ $gatewayPort }}}
+            {{- end }}
           {{- include "artifact-pdp.probe" (dict "root" . "name" "startupProbe" "service" "") | nindent 10 }}
           {{- include "artifact-pdp.probe" (dict "root" . "name" "readinessProbe" "service" "") | nindent 10 }}
           {{- include "artifact-pdp.probe" (dict "root" . "name" "livenessProbe" "service" "liveness") | nindent 10 }}
@@ -103,6 +114,9 @@ spec:
             {{- toYaml (.Values.resources | default dict) | nindent 12 }}
           volumeMounts:
             - {name: policy, mountPath: /etc/artifact-pdp/policy, readOnly: true}
+            {{- if $gatewayPort }}
+            - {name: gateway, mountPath: /etc/artifact-pdp/gateway, readOnly: true}
+            {{- end }}
             {{- include "artifact-pdp.secretMounts" $secrets | trim | nindent 12 }}
         {{- if $usesGit }}
         {{- /* If it exited on a failed fetch, every pod would turn unready whenever git is down. */}}
@@ -111,6 +125,10 @@ spec:
       volumes:
         - name: policy
           {{- include "artifact-pdp.policyVolume" . | nindent 10 }}
+        {{- if $gatewayPort }}
+        - name: gateway
+          {{- include "artifact-pdp.gatewayVolume" . | nindent 10 }}
+        {{- end }}
         {{- if $usesGit }}
         - {name: git-tmp, emptyDir: {}}
         {{- $_ := set $secrets "git-ssh" .Values.policy.gitSync.sshSecret }}

@@ -8,9 +8,13 @@ spec:
       {{- include "artifact-pdp.selectorLabels" . | nindent 6 }}
   policyTypes: [Ingress]
   ingress:
-    {{- range $port, $peers := dict "grpc" .Values.networkPolicy.callersFrom "admin" .Values.networkPolicy.metricsFrom }}
+    {{- $rules := dict (int .Values.ports.grpc | toString) .Values.networkPolicy.callersFrom (int .Values.ports.admin | toString) .Values.networkPolicy.metricsFrom }}
+    {{- with include "artifact-pdp.gatewayPort" . }}
+    {{- $_ := set $rules . $.Values.networkPolicy.gatewayFrom }}
+    {{- end }}
+    {{- range $port, $peers := $rules }}
     - ports:
-        - {protocol: TCP, port: {{ get $.Values.ports $port | int }}}
+        - {protocol: TCP, port: {{ $port }}}
       from:
         - podSelector: {}
         {{- with $peers }}
