@@ -11,8 +11,8 @@ imagePullSecrets: []
 nameOverride: ""
 fullnameOverride: ""
 
-# Set at most one of inline, existingConfigMap, existingSecret, existingVolume and gitSync.repo.
-# With none, the policy denies everything.
+# Set at most one of inline, existingConfigMap, existingSecret, existingVolume, gitSync.repo and
+# s3.bucket. With none, the policy denies everything.
 policy:
   # A bundle, best given as text: --set-file policy.inline=bundle.yaml
   inline:
@@ -35,13 +35,24 @@ policy:
     resources:
       requests: {cpu: 10m, memory: 32Mi}
       limits: {memory: 256Mi}
+  s3:
+    bucket: ""
+    # A folder, or the key of a bundle. Empty means the top of the bucket.
+    prefix: ""
+    region: ""
+    # For a store other than AWS, such as https://minio.example:9000.
+    endpoint: ""
+    # A Secret with AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and, optionally, AWS_SESSION_TOKEN.
+    # Empty means the service account's role: see serviceAccount.annotations.
+    existingSecret: ""
   # The folder or bundle within the source. Empty means the key policy.yaml of a ConfigMap or
-  # Secret, and the top of a volume or repository.
+  # Secret, and the top of a volume or repository. A bucket has s3.prefix instead.
   path: ""
   # keep or deny
   onInvalid: keep
   # auto or poll; use poll on NFS
   watch: auto
+  # Also how often a bucket is listed.
   rescanInterval: 10s
 
 tls:

@@ -35,6 +35,19 @@ OPTIONS = {
             }
         }
     },
+    "bucket": {"policy": {"s3": {"bucket": "123"}}},
+    "bucket with keys and tokens": {
+        "policy": {
+            "s3": {
+                "bucket": "a",
+                "prefix": AWKWARD,
+                "region": "no",
+                "endpoint": "https://s3.example",
+                "existingSecret": "true",
+            }
+        },
+        "tokens": {"existingSecret": "tokens"},
+    },
     "callers": {
         "tls": {"existingSecret": "server", "clientCASecret": "clients"},
         "tokens": {"existingSecret": "tokens", "key": "list"},
@@ -219,6 +232,13 @@ def test_the_longest_release_name_gives_distinct_valid_names():
         ("policy: {inline: {users: {kim: {roles: 1.10}}}}", "may have changed the name 1.1"),
         ("policy: {path: a/b}", "must be a ConfigMap key"),
         ("policy: {existingSecret: a, path: ../tokens}", "path"),
+        ("policy: {s3: {bucket: a}, existingSecret: a}", "set one source"),
+        ("policy: {s3: {bucket: a}, path: b}", "use policy.s3.prefix"),
+        ("policy: {s3: {prefix: a}}", "needs a bucket"),
+        ("policy: {s3: {bucket: 's3://a'}}", "bucket"),
+        ("policy: {s3: {bucket: a, endpoint: 'minio:9000'}}", "endpoint"),
+        ("policy: {s3: {bucket: a, endpoint: 'https://id:key@s3.example'}}", "no credentials"),
+        ("policy: {s3: {bucket: a, secretAccessKey: b}}", "secretAccessKey"),
         ("policy: {onInvalid: allow}", "onInvalid"),
         ("tls: {existingSecrets: a}", "existingSecrets"),
         ("tls: {clientCASecret: a}", "needs tls.existingSecret"),

@@ -2,12 +2,17 @@
 {{- define "artifact-pdp.policySource" -}}
 {{- $given := list }}
 {{- with .Values.policy }}
-{{- range $name, $value := dict "inline" .inline "existingConfigMap" .existingConfigMap "existingSecret" .existingSecret "existingVolume" .existingVolume "gitSync" .gitSync.repo }}
+{{- range $name, $value := dict "inline" .inline "existingConfigMap" .existingConfigMap "existingSecret" .existingSecret "existingVolume" .existingVolume "gitSync" .gitSync.repo "s3" (.s3).bucket }}
 {{- if $value }}{{ $given = append $given $name }}{{ end }}
 {{- end }}
 {{- end }}
 {{- if gt (len $given) 1 }}
 {{- fail (printf "policy: set one source, not %s" (join " and " $given)) }}
+{{- end }}
+{{- with .Values.policy.s3 }}
+{{- if and (not .bucket) (or .prefix .region .endpoint .existingSecret) }}
+{{- fail "policy.s3 needs a bucket" }}
+{{- end }}
 {{- end }}
 {{- first $given | default "inline" }}
 {{- end }}

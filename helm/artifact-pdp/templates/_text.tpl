@@ -2,8 +2,17 @@
 {{- define "artifact-pdp.textEntry" -}}
 {{- /* Unless they are escaped, Helm deletes this phrase and toYaml mangles these characters. */}}
 {{- if regexMatch "<no value>|[^\\pL\\pM\\pN\\pP\\pS \\n]" .text }}
-{{- quote .key }}: {{ quote .text | replace "<" "\\x3c" }}
+{{- quote .key }}: {{ include "artifact-pdp.quoted" .text }}
 {{- else }}
 {{- dict .key .text | toYaml }}
 {{- end }}
+{{- end }}
+
+{{- define "artifact-pdp.quoted" -}}
+{{ quote . | replace "<" "\\x3c" }}
+{{- end }}
+
+{{/* The kubelet would replace $(NAME) in an argument or variable, even with a secret's value. */}}
+{{- define "artifact-pdp.unexpanded" -}}
+{{ replace "$" "$$" . }}
 {{- end }}

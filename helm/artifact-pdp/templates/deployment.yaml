@@ -1,4 +1,5 @@
 {{- $usesGit := eq (include "artifact-pdp.policySource" .) "gitSync" }}
+{{- $usesS3 := eq (include "artifact-pdp.policySource" .) "s3" }}
 {{- $secrets := dict "tls" .Values.tls.existingSecret "client-ca" .Values.tls.clientCASecret "tokens" .Values.tokens.existingSecret }}
 {{- if and .Values.tls.clientCASecret (not .Values.tls.existingSecret) }}
 {{- fail "tls.clientCASecret needs tls.existingSecret" }}
@@ -67,7 +68,7 @@ spec:
           {{- include "artifact-pdp.containerSettings" . | nindent 10 }}
           args:
             - serve
-            - {{ printf "--policy=%s" (include "artifact-pdp.policyPath" .) | quote }}
+            - {{ printf "--policy=%s" (include ($usesS3 | ternary "artifact-pdp.s3Address" "artifact-pdp.policyPath") .) | include "artifact-pdp.quoted" }}
             - {{ printf "--listen=%s:%d" .Values.listenAddress (int .Values.ports.grpc) | quote }}
             - {{ printf "--admin-listen=%s:%d" .Values.listenAddress (int .Values.ports.admin) | quote }}
             - --shutdown-delay={{ int .Values.shutdown.delaySeconds }}s
@@ -98,6 +99,9 @@ spec:
             {{- if .Values.log.decisions }}
             - {name: PDP_DECISION_LOG, value: "-"}
             {{- end }}
+            {{- with and $usesS3 (include "artifact-pdp.s3Env" .Values.policy.s3) }}
+            {{- trim . | nindent 12 }}
+            {{- end }}
             {{- with .Values.extraEnv }}
             {{- toYaml . | nindent 12 }}
             {{- end }}
@@ -112,8 +116,13 @@ spec:
           {{- include "artifact-pdp.probe" (dict "root" . "name" "livenessProbe" "service" "liveness") | nindent 10 }}
           resources:
             {{- toYaml (.Values.resources | default dict) | nindent 12 }}
+          {{- $hasVolumes := or (not $usesS3) $gatewayPort (values $secrets | compact) }}
+          {{- if $hasVolumes }}
           volumeMounts:
+          {{- end }}
+            {{- if not $usesS3 }}
             - {name: policy, mountPath: /etc/artifact-pdp/policy, readOnly: true}
+            {{- end }}
             {{- if $gatewayPort }}
             - {name: gateway, mountPath: /etc/artifact-pdp/gateway, readOnly: true}
             {{- end }}
@@ -122,9 +131,13 @@ spec:
         {{- /* If it exited on a failed fetch, every pod would turn unready whenever git is down. */}}
         {{- include "artifact-pdp.gitSyncContainer" (dict "root" . "name" "git-sync" "flag" "--max-failures=-1") | nindent 8 }}
         {{- end }}
+      {{- if $hasVolumes }}
       volumes:
+      {{- end }}
+        {{- if not $usesS3 }}
         - name: policy
           {{- include "artifact-pdp.policyVolume" . | nindent 10 }}
+        {{- end }}
         {{- if $gatewayPort }}
         - name: gateway
           {{- include "artifact-pdp.gatewayVolume" . | nindent 10 }}
