@@ -20,7 +20,8 @@ policy:
   existingConfigMap: ""
   # The name of a Secret that holds a bundle.
   existingSecret: ""
-  # A volume's source, such as {persistentVolumeClaim: {claimName: policy}}.
+  # A volume's source, such as {persistentVolumeClaim: {claimName: policy}}. The chart makes it
+  # read-only, so its files must already be readable by the pod's user or groups.
   existingVolume: {}
   gitSync:
     repo: ""
@@ -88,7 +89,8 @@ log:
   decisions: false
 
 shutdown:
-  # How long a pod keeps answering after SIGTERM, while its endpoint is removed.
+  # How long a pod keeps answering after SIGTERM, while its endpoint is removed. Callers of the
+  # headless Service need 65, with a timeout of 80, since they are slow to look for new pods.
   delaySeconds: 5
   # The whole shutdown. The pod's grace period is five seconds longer.
   timeoutSeconds: 20
@@ -106,7 +108,7 @@ extraArgs: []
 extraEnv: []
 
 replicaCount: 2
-# Gives clients that balance by DNS the time to find a new pod before the next old one stops.
+# How long a rollout waits between pods. A node's drain does not wait for it.
 minReadySeconds: 30
 
 # The server runs one thread for each CPU of the limit.

@@ -19,8 +19,8 @@ def helm(*args, values, chart=CHART):
 
 
 class Release:
-    def __init__(self, values, name="pdp", chart=CHART):
-        rendered = helm("template", name, values=values, chart=chart)
+    def __init__(self, values, name="pdp", chart=CHART, flags=()):
+        rendered = helm("template", *flags, name, values=values, chart=chart)
         assert rendered.returncode == 0, rendered.stderr
         self.objects = [document for document in yaml.safe_load_all(rendered.stdout) if document]
 

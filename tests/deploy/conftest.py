@@ -3,6 +3,12 @@ import subprocess
 import pytest
 from chart import PROJECT, Release
 from kubelet import BINARY, Pod, free_ports
+from traffic import build_callers
+
+
+@pytest.fixture(scope="session")
+def caller_commands(tmp_path_factory):
+    return build_callers(tmp_path_factory.mktemp("callers"))
 
 
 @pytest.fixture(scope="session")

@@ -1,3 +1,4 @@
+import json
 import shutil
 import subprocess
 
@@ -152,6 +153,42 @@ def test_it_lints_and_passes_the_kubernetes_schemas(values, tmp_path):
         result = subprocess.run(command, capture_output=True, text=True, check=False)
         assert result.returncode == 0, result.stdout
         assert result.stdout.count("INFO") == len(built_in), result.stdout
+
+
+def pod_security(values):
+    """What Kubernetes' own checks say of the server's pod and the test pod."""
+    release = Release(values)
+    pods = json.dumps([release.one("Deployment")["spec"]["template"], release.one("Pod")])
+    command = ["podsecurity", "v1.27", "latest"]
+    return subprocess.check_output(command, input=pods, text=True).splitlines()
+
+
+@each_option
+def test_the_restricted_profile_admits_every_pod(values):
+    assert pod_security(values) == ["allowed"] * 4
+
+
+def test_the_restricted_profile_refuses_nfs_without_a_claim():
+    volume = {"nfs": {"server": "nfs.example", "path": "/"}}
+    server, hook, *_ = pod_security({"policy": {"existingVolume": volume}})
+    assert 'restricted volume type "nfs"' in server
+    assert hook == "allowed"
+
+
+@pytest.mark.parametrize(
+    ("kind", "source", "added"),
+    [
+        ("persistentVolumeClaim", {"claimName": "a"}, {"readOnly": True}),
+        ("persistentVolumeClaim", {"claimName": "a", "readOnly": False}, {"readOnly": True}),
+        ("csi", {"driver": "a", "volumeAttributes": {"b": "007"}}, {"readOnly": True}),
+        ("nfs", {"server": "nfs.example", "path": "/"}, {"readOnly": True}),
+        ("hostPath", {"path": "/policy"}, {}),
+        ("image", {"reference": "policy:1"}, {}),
+    ],
+)
+def test_a_volume_is_read_only_wherever_its_kind_can_be(kind, source, added):
+    volumes = Release({"policy": {"existingVolume": {kind: source}}}).pod["volumes"]
+    assert volumes == [{"name": "policy", kind: source | added}]
 
 
 @each_option

@@ -107,11 +107,3 @@ def test_the_link_that_git_sync_is_told_to_make_is_served(deploy):
     (pod.mount("policy") / flags["--link"]).symlink_to(".worktrees/1")
     pod.start_and_wait()
     assert may_read(pod, "dev")
-
-
-def test_the_alerts_use_metrics_that_exist(deploy):
-    pod = deploy({"prometheusRule": {"enabled": True}})
-    pod.start_and_wait()
-    served = {series.split("{")[0] for series in pod.metrics()}
-    for rule in pod.release.one("PrometheusRule")["spec"]["groups"][0]["rules"]:
-        assert re.search(r"artifact_pdp_\w+", rule["expr"])[0] in served

@@ -32,7 +32,7 @@
 {{- define "artifact-pdp.policyVolume" -}}
 {{- $source := include "artifact-pdp.policySource" . -}}
 {{- if eq $source "existingVolume" -}}
-{{ toYaml .Values.policy.existingVolume }}
+{{ include "artifact-pdp.readOnlyVolume" .Values.policy.existingVolume }}
 {{- else if eq $source "gitSync" -}}
 emptyDir: {}
 {{- else if eq $source "existingSecret" -}}
@@ -42,6 +42,19 @@ secret:
 configMap:
   name: {{ .Values.policy.existingConfigMap | default (include "artifact-pdp.fullname" .) | quote }}
 {{- end }}
+{{- end }}
+
+{{/*
+Takes a volume's source. Unless the source itself is read-only, fsGroup has the kubelet change the
+group and mode of every file on it. A read-only mount does not stop that.
+*/}}
+{{- define "artifact-pdp.readOnlyVolume" -}}
+{{- $kinds := list "awsElasticBlockStore" "azureDisk" "azureFile" "cephfs" "cinder" "csi" "fc" "flexVolume" "gcePersistentDisk" "glusterfs" "iscsi" "nfs" "persistentVolumeClaim" "portworxVolume" "quobyte" "rbd" "scaleIO" "storageos" }}
+{{- $volume := deepCopy . }}
+{{- range $kind, $source := $volume }}
+{{- if has $kind $kinds }}{{ $_ := set $source "readOnly" true }}{{ end }}
+{{- end }}
+{{- toYaml $volume }}
 {{- end }}
 
 {{/*

@@ -20,6 +20,13 @@ kind: Deployment
 spec:
   {{- if not .Values.autoscaling.enabled }}
   replicas: {{ int .Values.replicaCount }}
+  {{- else }}
+  {{- /* Kubernetes resets a count that is taken away to one, so the running count is repeated. */}}
+  {{- with (lookup "apps/v1" "Deployment" .Release.Namespace (include "artifact-pdp.fullname" .)).spec }}
+  {{- with .replicas }}
+  replicas: {{ int . }}
+  {{- end }}
+  {{- end }}
   {{- end }}
   minReadySeconds: {{ int .Values.minReadySeconds }}
   strategy:

@@ -34,7 +34,7 @@ spec:
         - alert: ArtifactPdpCredentialsRejected
           expr: increase(artifact_pdp_credential_reloads_total{ {{- $ours }}, result="rejected"}[1h]) > 0
           labels: {severity: warning}
-          annotations: {summary: "A new certificate or token file was rejected, and the old one kept."}
+          annotations: {summary: "A new certificate, token file or gateway file was rejected, and the old one kept."}
         - alert: ArtifactPdpLogLinesDropped
           expr: increase(artifact_pdp_dropped_log_lines_total{ {{- $ours -}} }[10m]) > 0
           labels: {severity: warning}

@@ -1,0 +1,68 @@
+# For each alert: series with a sample a minute, a time at which it fires, and times before and
+# after at which it is quiet. `labels` has an item for each alert that fires, which also has the
+# release's namespace and service unless they are null. `healthy` must set off nothing.
+
+healthy:
+  artifact_pdp_policy_info{revision="a"}: 1x90
+  artifact_pdp_policy_info{revision="a", pod="b"}: 1x90
+  artifact_pdp_policy_stale{}: 0x90
+  artifact_pdp_policy_last_check_timestamp_seconds{}: 0+60x90
+  artifact_pdp_policy_diagnostics{severity="error"}: 0x90
+  artifact_pdp_policy_diagnostics{severity="warning"}: 3x90
+  artifact_pdp_credential_reloads_total{kind="tls", result="applied"}: 0+1x90
+  artifact_pdp_credential_reloads_total{kind="tls", result="rejected"}: 1x90
+  artifact_pdp_dropped_log_lines_total{log="decision"}: 7x90
+  artifact_pdp_connection_failures_total{cause="handshake"}: 0+1x90
+  artifact_pdp_connection_failures_total{cause="limit"}: 2x90
+
+alerts:
+  ArtifactPdpDown:
+    series:
+      artifact_pdp_policy_info{revision="a"}: 1x4 stale _x9 1x9
+    labels: [{severity: critical}]
+    quiet: [6m, 15m]
+    firing: 7m
+  ArtifactPdpPolicyStale:
+    series:
+      artifact_pdp_policy_stale{}: 0x4 1x9 0x9
+    labels: [{severity: critical}]
+    quiet: [6m, 15m]
+    firing: 7m
+  ArtifactPdpReloadStuck:
+    series:
+      artifact_pdp_policy_last_check_timestamp_seconds{}: 0x14 900+60x9
+    labels: [{severity: critical}]
+    quiet: [10m, 15m]
+    firing: 11m
+  ArtifactPdpRevisionsDiffer:
+    series:
+      artifact_pdp_policy_info{revision="a"}: 1x30
+      artifact_pdp_policy_info{revision="b", pod="b"}: 1x14 stale
+    labels: [{severity: warning, namespace: null, service: null}]
+    quiet: [9m, 15m]
+    firing: 10m
+  ArtifactPdpPolicyErrors:
+    series:
+      artifact_pdp_policy_diagnostics{severity="error"}: 1x14 0x9
+    labels: [{severity: warning}]
+    quiet: [9m, 15m]
+    firing: 10m
+  ArtifactPdpCredentialsRejected:
+    series:
+      artifact_pdp_credential_reloads_total{kind="tls", result="rejected"}: 0x4 1x90
+    labels: [{severity: warning, kind: tls, result: rejected}]
+    quiet: [4m, 66m]
+    firing: 5m
+  ArtifactPdpLogLinesDropped:
+    series:
+      artifact_pdp_dropped_log_lines_total{log="decision"}: 0x4 1x30
+    labels: [{severity: warning, log: decision}]
+    quiet: [4m, 16m]
+    firing: 5m
+  ArtifactPdpConnectionsRefused:
+    series:
+      artifact_pdp_connection_failures_total{cause="limit"}: 0x4 1x30
+      artifact_pdp_connection_failures_total{cause="accept"}: 0x4 1x30
+    labels: [{severity: warning, cause: limit}, {severity: warning, cause: accept}]
+    quiet: [4m, 16m]
+    firing: 5m

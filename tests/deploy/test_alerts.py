@@ -1,0 +1,84 @@
+"""Runs the rendered alerts in `promtool test rules`, on the series in alerts.yaml."""
+
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+import yaml
+from chart import Release
+
+CASES = yaml.safe_load(Path(__file__).with_name("alerts.yaml").read_text())
+OURS = {"namespace": "registry", "service": "pdp-artifact-pdp-headless"}
+OTHERS = [OURS | {"namespace": "other"}, OURS | {"service": "other"}]
+
+
+@pytest.fixture(scope="module")
+def rule_file():
+    return Release({"prometheusRule": {"enabled": True}}).one("PrometheusRule")["spec"]
+
+
+@pytest.fixture(scope="module")
+def rules(rule_file):
+    return {rule["alert"]: rule for group in rule_file["groups"] for rule in group["rules"]}
+
+
+@pytest.fixture
+def promtool(rule_file, tmp_path):
+    def promtool(series, expectations):
+        test = {"interval": "1m", "input_series": series, "alert_rule_test": expectations}
+        (tmp_path / "rules").write_text(yaml.safe_dump(rule_file))
+        (tmp_path / "test").write_text(yaml.safe_dump({"rule_files": ["rules"], "tests": [test]}))
+        command = ["promtool", "test", "rules", tmp_path / "test"]
+        result = subprocess.run(command, capture_output=True, text=True, check=False)
+        assert result.returncode == 0, result.stdout + result.stderr
+
+    return promtool
+
+
+def scraped(series, *targets):
+    """Adds the labels that the Prometheus Operator gives each target."""
+    openings = ["{" + "".join(f'{k}="{v}",' for k, v in target.items()) for target in targets]
+    return [
+        {"series": name.replace("{", opening), "values": values}
+        for opening in openings
+        for name, values in series.items()
+    ]
+
+
+def test_every_alert_has_a_case(rules):
+    assert rules.keys() == CASES["alerts"].keys()
+
+
+@pytest.mark.parametrize("name", CASES["alerts"])
+def test_an_alert_fires_on_time_and_resolves(promtool, rules, name):
+    case = CASES["alerts"][name]
+    alerts = [
+        {
+            "exp_labels": {key: value for key, value in (OURS | labels).items() if value},
+            "exp_annotations": rules[name]["annotations"],
+        }
+        for labels in case["labels"]
+    ]
+    firing = {"alertname": name, "eval_time": case["firing"], "exp_alerts": alerts}
+    quiet = [{"alertname": name, "eval_time": time} for time in case["quiet"]]
+    promtool(scraped(case["series"], OURS) + scraped(CASES["healthy"], *OTHERS), [firing, *quiet])
+
+
+@pytest.mark.parametrize("name", CASES["alerts"])
+def test_a_healthy_release_is_quiet_beside_failing_ones(promtool, name):
+    case = CASES["alerts"][name]
+    series = scraped(CASES["healthy"], OURS) + scraped(case["series"], *OTHERS)
+    promtool(series, [{"alertname": name, "eval_time": time} for time in (case["firing"], "80m")])
+
+
+def test_the_server_has_these_series_from_its_start(deploy):
+    # `increase` would miss the first event of a counter that appeared with it.
+    pod = deploy({})
+    pod.start_and_wait()
+
+    def shape(series):
+        return re.sub(r'(pod|revision)="\w+"|[{}, ]', "", series)
+
+    used = [CASES["healthy"], *(case["series"] for case in CASES["alerts"].values())]
+    assert {shape(name) for series in used for name in series} <= set(map(shape, pod.metrics()))
