@@ -1,43 +1,16 @@
-"""Runs the example clients, which `.ci/run` has built."""
-
-import subprocess
-import sys
+import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
 
 import pytest
 from artifactpdp.v1 import policy_pb2 as pdp
 from authorizer import Authorizer
-from chart import PROJECT
+from clients import CLIENTS, EXPECTED, assert_refused, run
 from kubelet import eventually, free_ports
-
-CLIENTS = {
-    "go": ["./registry"],
-    "java": ["java", "-cp", "target/classes:target/dependency/*", "example.Main"],
-    "node": ["node", "dist/main.js"],
-    "python": [sys.executable, "main.py"],
-}
-
-EXPECTED = """\
-read: true
-write: false
-no-such-action: false
-write as a releaser: true
-* read
-maven-snapshots write
-sandbox read,write,delete
-docker-local base,catalog
-docker-local pull
-docker-local push
-"""
+from traffic import Caller
 
 ALLOWS = 'artifact_pdp_decisions_total{result="allow",type="adapter_basic_permissions"}'
-
-
-def run(language, port):
-    command = [*CLIENTS[language], f"127.0.0.1:{port}"]
-    folder = PROJECT / "examples/clients" / language
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
 
 
 @pytest.mark.parametrize("language", CLIENTS)
@@ -54,9 +27,25 @@ def test_a_client_gets_an_allow_a_denial_an_error_and_a_listing(deploy, example_
 
 @pytest.mark.parametrize("language", CLIENTS)
 def test_a_client_refuses_when_the_server_is_down(language):
-    result = run(language, free_ports()["grpc"])
-    assert [line.split(": ")[1] for line in result.stdout.splitlines()] == ["false"] * 4
-    assert result.returncode != 0
+    assert_refused(run(language, free_ports()["grpc"]))
+
+
+def test_each_client_recovers_from_a_peer_that_never_finishes_the_handshake(
+    deploy, example_bundle, caller_commands
+):
+    with ExitStack() as held:
+        callers = []
+        for language, command in caller_commands.items():
+            pod = deploy({"policy": {"inline": example_bundle}})
+            caller = Caller(language, [*command, f"127.0.0.1:{pod.port('grpc')}"])
+            callers.append(held.enter_context(closing(caller)))
+            eventually("its first attempt fails", lambda caller=caller: caller.refusals)
+            with socket.create_server(("127.0.0.1", pod.port("grpc"))) as silent:
+                silent.settimeout(60)
+                held.enter_context(silent.accept()[0])
+            pod.start_and_wait()
+        for caller in callers:
+            caller.wait_for_allows()
 
 
 def test_a_balancing_client_loses_no_call_while_replicas_restart_in_turn(deploy, example_bundle):

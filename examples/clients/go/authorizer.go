@@ -2,7 +2,9 @@ package main
 
 import (
 	"context"
+	"errors"
 	"log/slog"
+	"strings"
 	"time"
 
 	"google.golang.org/grpc"
@@ -31,10 +33,25 @@ type Authorizer struct {
 	client pdp.PolicyServiceClient
 }
 
-// NewAuthorizer does not connect until the first call.
-func NewAuthorizer(target string, creds credentials.TransportCredentials) (*Authorizer, error) {
-	conn, err := grpc.NewClient(target,
-		grpc.WithTransportCredentials(creds), grpc.WithDefaultServiceConfig(serviceConfig))
+// bearer sends a token with or without TLS, which gRPC's own token credentials will not.
+type bearer string
+
+func (token bearer) GetRequestMetadata(context.Context, ...string) (map[string]string, error) {
+	return map[string]string{"authorization": "Bearer " + string(token)}, nil
+}
+
+func (bearer) RequireTransportSecurity() bool { return false }
+
+// NewAuthorizer does not connect until the first call. An empty token is not sent.
+func NewAuthorizer(target string, creds credentials.TransportCredentials, token string) (*Authorizer, error) {
+	if strings.ContainsFunc(token, func(c rune) bool { return c < ' ' || c > '~' }) {
+		return nil, errors.New("the token must be printable ASCII")
+	}
+	options := []grpc.DialOption{grpc.WithTransportCredentials(creds), grpc.WithDefaultServiceConfig(serviceConfig)}
+	if token != "" {
+		options = append(options, grpc.WithPerRPCCredentials(bearer(token)))
+	}
+	conn, err := grpc.NewClient(target, options...)
 	if err != nil {
 		return nil, err
 	}

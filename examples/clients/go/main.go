@@ -10,8 +10,6 @@ import (
 	"os"
 	"strings"
 
-	"google.golang.org/grpc/credentials/insecure"
-
 	pdp "example.com/registry/gen/artifactpdp/v1"
 )
 
@@ -25,7 +23,15 @@ func main() {
 }
 
 func run(ctx context.Context, target string) error {
-	authorizer, err := NewAuthorizer(target, insecure.NewCredentials())
+	creds, err := readCredentials()
+	if err != nil {
+		return err
+	}
+	token, err := readToken()
+	if err != nil {
+		return err
+	}
+	authorizer, err := NewAuthorizer(target, creds, token)
 	if err != nil {
 		return err
 	}

@@ -36,7 +36,13 @@ class Authorizer:
         target: str,
         credentials: grpc.ChannelCredentials | None = None,
         options: Sequence[tuple[str, str | int]] = (),
+        token: str = "",
     ) -> None:
+        """Without credentials, the channel is plaintext. An empty token is not sent."""
+        if not (token.isascii() and token.isprintable()):
+            raise ValueError("the token must be printable ASCII")
+        # gRPC's call credentials work only with TLS, so the token goes as plain metadata.
+        self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
         options = [("grpc.service_config", json.dumps(SERVICE_CONFIG)), *options]
         if credentials is None:
             self._channel = grpc.insecure_channel(target, options)
@@ -48,17 +54,20 @@ class Authorizer:
         """Whether to let a request through. Any error is a refusal."""
         request = pdp.AuthorizeRequest(subject=subject, resource=resource, action=action)
         try:
-            return self._stub.Authorize(request, timeout=DEADLINE_SECONDS).allowed
+            reply = self._stub.Authorize(request, timeout=DEADLINE_SECONDS, metadata=self._metadata)
         except grpc.RpcError as error:
             log.error("refusing: the policy service failed: %s %r", error.code(), error.details())
             return False
+        return reply.allowed
 
     def permissions(self, subject: pdp.Subject, page_size: int = 0) -> list[pdp.Permission]:
         """What a subject may do. Raises ABORTED if the policy changes meanwhile."""
         permissions: list[pdp.Permission] = []
         request = pdp.ListPermissionsRequest(subject=subject, page_size=page_size)
         while True:
-            page = self._stub.ListPermissions(request, timeout=DEADLINE_SECONDS)
+            page = self._stub.ListPermissions(
+                request, timeout=DEADLINE_SECONDS, metadata=self._metadata
+            )
             permissions.extend(page.permissions)
             if not page.next_page_token:
                 return permissions

@@ -5,12 +5,13 @@ from contextlib import closing
 
 from artifactpdp.v1 import policy_pb2 as pdp
 from authorizer import Authorizer
+from settings import read_credentials, read_token
 
 
 def main(target: str) -> None:
     dev = pdp.Subject(user="dev", auth_type="artipie")
     releases = pdp.Resource(type="adapter_basic_permissions", repository="maven-releases")
-    with closing(Authorizer(target)) as authorizer:
+    with closing(Authorizer(target, read_credentials(), token=read_token())) as authorizer:
         for action in ("read", "write", "no-such-action"):
             print(f"{action}: {str(authorizer.allowed(dev, releases, action)).lower()}")
         # Roles from the registry's identity provider add to the user's own.

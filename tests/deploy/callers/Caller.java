@@ -10,7 +10,7 @@ public final class Caller {
     var dev = Subject.newBuilder().setUser("dev").build();
     var lib =
         Resource.newBuilder().setType("adapter_basic_permissions").setRepository("lib").build();
-    try (var authorizer = new Authorizer(args[0], InsecureChannelCredentials.create())) {
+    try (var authorizer = new Authorizer(args[0], InsecureChannelCredentials.create(), "")) {
       for (var lines = new Scanner(System.in); lines.hasNextLine(); lines.nextLine()) {
         System.out.println(authorizer.allowed(dev, lib, "read"));
       }

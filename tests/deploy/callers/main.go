@@ -14,7 +14,7 @@ import (
 )
 
 func main() {
-	authorizer, err := NewAuthorizer(os.Args[1], insecure.NewCredentials())
+	authorizer, err := NewAuthorizer(os.Args[1], insecure.NewCredentials(), "")
 	if err != nil {
 		log.Fatal(err)
 	}

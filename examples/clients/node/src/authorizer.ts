@@ -1,6 +1,6 @@
 import { join } from "node:path";
 
-import { type ChannelCredentials, loadPackageDefinition, type requestCallback } from "@grpc/grpc-js";
+import { type ChannelCredentials, loadPackageDefinition, Metadata, type requestCallback, status } from "@grpc/grpc-js";
 import { loadSync } from "@grpc/proto-loader";
 
 import type { AuthorizeResponse__Output } from "./gen/artifactpdp/v1/AuthorizeResponse";
@@ -13,6 +13,7 @@ import type { ProtoGrpcType } from "./gen/policy";
 
 const SCHEMA = join(__dirname, "../../../../proto/artifactpdp/v1/policy.proto");
 const DEADLINE_MS = 2000;
+const CONNECT_PATIENCE_MS = 5000;
 
 // Every call only reads, so retrying is safe.
 const SERVICE_CONFIG = {
@@ -33,26 +34,34 @@ const SERVICE_CONFIG = {
 
 const schema = loadPackageDefinition(loadSync(SCHEMA, { defaults: true })) as unknown as ProtoGrpcType;
 
-function call<Reply>(start: (options: { deadline: number }, done: requestCallback<Reply>) => void): Promise<Reply> {
-  return new Promise((resolve, reject) => {
-    start({ deadline: Date.now() + DEADLINE_MS }, (error, reply) => (error ? reject(error) : resolve(reply!)));
-  });
-}
+const OPTIONS = {
+  "grpc.service_config": JSON.stringify(SERVICE_CONFIG),
+  // A new channel must not inherit a stalled connection.
+  "grpc.use_local_subchannel_pool": 1,
+};
 
 /** Asks the policy service. Make one, and share it between requests. */
 export class Authorizer {
-  readonly #client: PolicyServiceClient;
+  readonly #open: () => PolicyServiceClient;
+  // gRPC's call credentials work only with TLS, so the token goes as plain metadata.
+  readonly #metadata = new Metadata();
+  #client: PolicyServiceClient;
+  #replaceableAt = performance.now() + CONNECT_PATIENCE_MS;
 
-  constructor(target: string, credentials: ChannelCredentials) {
-    const options = { "grpc.service_config": JSON.stringify(SERVICE_CONFIG) };
-    this.#client = new schema.artifactpdp.v1.PolicyService(target, credentials, options);
+  /** An empty token is not sent. */
+  constructor(target: string, credentials: ChannelCredentials, token = "") {
+    // gRPC's own check would put the token in its error.
+    if (/[^ -~]/.test(token)) throw new Error("the token must be printable ASCII");
+    if (token) this.#metadata.set("authorization", `Bearer ${token}`);
+    this.#open = () => new schema.artifactpdp.v1.PolicyService(target, credentials, OPTIONS);
+    this.#client = this.#open();
   }
 
   /** Whether to let a request through. Any error is a refusal. Await it: a promise is truthy. */
   async allowed(subject: Subject, resource: Resource, action: string): Promise<boolean> {
     try {
-      const reply = await call<AuthorizeResponse__Output>((options, done) =>
-        this.#client.authorize({ subject, resource, action }, options, done),
+      const reply = await this.#call<AuthorizeResponse__Output>((options, done) =>
+        this.#client.authorize({ subject, resource, action }, this.#metadata, options, done),
       );
       return reply.allowed;
     } catch (error) {
@@ -66,8 +75,8 @@ export class Authorizer {
     const permissions: Permission__Output[] = [];
     let pageToken = "";
     do {
-      const page = await call<ListPermissionsResponse__Output>((options, done) =>
-        this.#client.listPermissions({ subject, pageSize, pageToken }, options, done),
+      const page = await this.#call<ListPermissionsResponse__Output>((options, done) =>
+        this.#client.listPermissions({ subject, pageSize, pageToken }, this.#metadata, options, done),
       );
       permissions.push(...page.permissions);
       pageToken = page.nextPageToken;
@@ -76,6 +85,27 @@ export class Authorizer {
   }
 
   close(): void {
+    this.#replaceableAt = Infinity;
     this.#client.close();
+  }
+
+  #call<Reply>(start: (options: { deadline: number }, done: requestCallback<Reply>) => void): Promise<Reply> {
+    return new Promise((resolve, reject) => {
+      start({ deadline: Date.now() + DEADLINE_MS }, (error, reply) => {
+        if (error?.code === status.UNAVAILABLE || error?.code === status.DEADLINE_EXCEEDED) this.#replaceChannel();
+        if (error) reject(error);
+        else resolve(reply!);
+      });
+    });
+  }
+
+  // grpc-js waits for ever on a peer that never finishes the handshake.
+  #replaceChannel(): void {
+    if (performance.now() < this.#replaceableAt) return;
+    this.#replaceableAt = performance.now() + CONNECT_PATIENCE_MS;
+    const old = this.#client;
+    this.#client = this.#open();
+    // Its calls in flight get their time.
+    setTimeout(() => old.close(), DEADLINE_MS).unref();
   }
 }

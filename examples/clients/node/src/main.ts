@@ -1,12 +1,11 @@
 // Asks the server at its argument about the example policy.
 
-import { credentials } from "@grpc/grpc-js";
-
 import { Authorizer } from "./authorizer";
+import { readCredentials, readToken } from "./settings";
 
 async function main(target: string | undefined): Promise<void> {
   if (!target) throw new Error("usage: node dist/main.js HOST:PORT");
-  const authorizer = new Authorizer(target, credentials.createInsecure());
+  const authorizer = new Authorizer(target, readCredentials(), readToken());
   const dev = { user: "dev", authType: "artipie" };
   const releases = { type: "adapter_basic_permissions", repository: "maven-releases" };
   try {

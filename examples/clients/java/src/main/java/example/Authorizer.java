@@ -8,13 +8,18 @@ import artifactpdp.v1.PolicyServiceGrpc.PolicyServiceBlockingStub;
 import artifactpdp.v1.Resource;
 import artifactpdp.v1.Subject;
 import io.grpc.ChannelCredentials;
+import io.grpc.ConnectivityState;
 import io.grpc.Grpc;
 import io.grpc.ManagedChannel;
+import io.grpc.Metadata;
 import io.grpc.StatusRuntimeException;
+import io.grpc.stub.MetadataUtils;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.logging.Logger;
 
 /** Asks the policy service. Make one, and share it between threads. */
@@ -37,11 +42,37 @@ public final class Authorizer implements AutoCloseable {
 
   private final ManagedChannel channel;
 
-  /** Starts to connect at once, so that the first call has less to wait for. */
-  public Authorizer(String target, ChannelCredentials credentials) {
-    channel =
-        Grpc.newChannelBuilder(target, credentials).defaultServiceConfig(SERVICE_CONFIG).build();
-    channel.getState(true);
+  /** Waits up to ten seconds for the first attempt to connect. An empty token is not sent. */
+  public Authorizer(String target, ChannelCredentials credentials, String token) {
+    if (!token.matches("[ -~]*")) {
+      throw new IllegalArgumentException("the token must be printable ASCII");
+    }
+    var headers = new Metadata();
+    if (!token.isEmpty()) {
+      var key = Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER);
+      headers.put(key, "Bearer " + token);
+    }
+    channel = Grpc.newChannelBuilder(target, credentials)
+        .defaultServiceConfig(SERVICE_CONFIG)
+        .intercept(MetadataUtils.newAttachHeadersInterceptor(headers))
+        // Nothing else ends the wait for a peer that never finishes the handshake.
+        .keepAliveTime(10, TimeUnit.SECONDS)
+        .keepAliveTimeout(5, TimeUnit.SECONDS)
+        .keepAliveWithoutCalls(true)
+        .build();
+    // A new JVM's first TLS handshake can take longer than a call's deadline.
+    var attempt = new CompletableFuture<Void>();
+    afterConnecting(() -> attempt.complete(null));
+    attempt.completeOnTimeout(null, 10, TimeUnit.SECONDS).join();
+  }
+
+  private void afterConnecting(Runnable action) {
+    var state = channel.getState(true);
+    if (state == ConnectivityState.IDLE || state == ConnectivityState.CONNECTING) {
+      channel.notifyWhenStateChanged(state, () -> afterConnecting(action));
+    } else {
+      action.run();
+    }
   }
 
   /** Whether to let a request through. Any error is a refusal. */

@@ -2,7 +2,7 @@ package example;
 
 import artifactpdp.v1.Resource;
 import artifactpdp.v1.Subject;
-import io.grpc.InsecureChannelCredentials;
+import java.io.IOException;
 import java.util.List;
 
 /** Asks a server about the example policy. */
@@ -10,7 +10,7 @@ public final class Main {
   private Main() {}
 
   /** Takes the server's HOST:PORT. */
-  public static void main(String[] args) {
+  public static void main(String[] args) throws IOException {
     if (args.length != 1) {
       System.err.println("usage: example.Main HOST:PORT");
       System.exit(2);
@@ -20,7 +20,7 @@ public final class Main {
         .setType("adapter_basic_permissions")
         .setRepository("maven-releases")
         .build();
-    try (var authorizer = new Authorizer(args[0], InsecureChannelCredentials.create())) {
+    try (var authorizer = new Authorizer(args[0], Settings.credentials(), Settings.token())) {
       for (var action : List.of("read", "write", "no-such-action")) {
         System.out.println(action + ": " + authorizer.allowed(dev, releases, action));
       }
