@@ -169,6 +169,12 @@ prometheusRule:
   enabled: false
   labels: {}
 
+# A ConfigMap labelled grafana_dashboard: "1", which Grafana's sidecar loads.
+grafanaDashboard:
+  enabled: false
+  labels: {}
+  annotations: {}
+
 test:
   # With TLS on, `helm test` checks health alone, unless this names a Secret with the server's
   # ca.crt and, for mutual TLS, a client's tls.crt and tls.key.

@@ -76,6 +76,7 @@ OPTIONS = {
         },
         "serviceMonitor": {"enabled": True, "interval": "1m", "labels": {"a": "b"}},
         "prometheusRule": {"enabled": True, "labels": {"a": "b"}},
+        "grafanaDashboard": {"enabled": True, "labels": {"a": "b"}, "annotations": {"a": AWKWARD}},
         "podDisruptionBudget": {"maxUnavailable": "50%"},
     },
     "bare": {
