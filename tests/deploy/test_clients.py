@@ -1,13 +1,16 @@
 import socket
+import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 
+import grpc
 import pytest
 from artifactpdp.v1 import policy_pb2 as pdp
 from authorizer import Authorizer
+from chart import PROJECT
 from clients import CLIENTS, EXPECTED, assert_refused, run
-from kubelet import eventually, free_ports
+from kubelet import BINARY, eventually, free_ports
 from traffic import Caller
 
 ALLOWS = 'artifact_pdp_decisions_total{result="allow",type="adapter_basic_permissions"}'
@@ -81,3 +84,17 @@ def test_a_balancing_client_loses_no_call_while_replicas_restart_in_turn(deploy,
             is_done.set()
     assert [caller.result() for caller in callers] == [0] * 4
     authorizer.close()
+
+
+def test_python_asks_over_a_unix_socket_with_long_names_compressed(tmp_path):
+    path, policy = tmp_path / "pdp.sock", PROJECT / "examples/policy"
+    server = subprocess.Popen([BINARY, "serve", "--policy", policy, "--listen", f"unix:{path}"])
+    try:
+        eventually("it listens", path.exists)
+        gzip = [("grpc.default_compression_algorithm", grpc.Compression.Gzip)]
+        resource = pdp.Resource(type="adapter_basic_permissions", repository="a" * 1000)
+        with closing(Authorizer(f"unix:{path}", options=gzip)) as authorizer:
+            assert authorizer.allowed(pdp.Subject(user="dev"), resource, "read")
+    finally:
+        server.kill()
+        server.wait()

@@ -44,6 +44,9 @@ class Authorizer:
         # gRPC's call credentials work only with TLS, so the token goes as plain metadata.
         self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
         options = [("grpc.service_config", json.dumps(SERVICE_CONFIG)), *options]
+        if target.startswith("unix:"):
+            # gRPC would send the path as the authority, which is not a valid one.
+            options.append(("grpc.default_authority", "localhost"))
         if credentials is None:
             self._channel = grpc.insecure_channel(target, options)
         else:
