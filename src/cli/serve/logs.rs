@@ -45,9 +45,6 @@ pub(super) fn start_service_log(format: Format, level: LogLevel) -> Result<LogWr
     let filter = Targets::new()
         .with_default(level)
         .with_targets(TRANSPORT_CRATES.map(|name| (name, Level::ERROR)))
-        .with_targets(
-            ["opentelemetry", "opentelemetry_sdk"].map(|name| (name, Level::WARN.min(level))),
-        )
         // Its events quote the server's answers, which repeat the access key.
         .with_target("object_store", LevelFilter::OFF);
     let (registry, writer) = (tracing_subscriber::registry().with(filter), log.clone());

@@ -60,7 +60,8 @@ pub(crate) fn server_config(files: &[&[u8]]) -> Result<Tls, (usize, String)> {
         .map_err(|_| (KEY, "the file has no unencrypted private key in PEM form".to_owned()))?;
     let described = chain.first().map(describe_key).unwrap_or_default();
     let mut config = builder.with_single_cert(chain, key).map_err(|error| match error {
-        rustls::Error::InconsistentKeys(_) => (KEY, "the key cannot be used with the certificate: it belongs to another one".to_owned()),
+        rustls::Error::InvalidCertificate(_) => (CHAIN, "the certificate cannot be used: it must be X.509 version 3, with no unknown critical extension".to_owned()),
+        rustls::Error::InconsistentKeys(_) => (KEY, "the key cannot be used with the certificate: it belongs to another one, or spells out its curve in place of naming it".to_owned()),
         _ => (KEY, format!("the key cannot be used{described}; use RSA of 2,048 to 8,192 bits, ECDSA on P-256, P-384 or P-521, or Ed25519")),
     })?;
     // A resumed session checks no certificate, so it would outlive one, or its CA's removal.

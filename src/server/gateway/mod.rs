@@ -16,7 +16,7 @@ use super::{
     auth::Credentials,
     health::{self, Health},
     net::{Front, Reply, ready, text},
-    protocol::{accepting_compression, is_grpc, refusal_unless_grpc},
+    protocol::{accepting_compression, refusal_unless_grpc},
 };
 use crate::{gateway::Gateway, service::Service, telemetry::Caller};
 
@@ -64,9 +64,8 @@ impl Front for GatewayFront {
                 refusal_unless_grpc(&call).unwrap_or_else(|| self.envoy.clone().call(call))
             }
             path if path.starts_with(health::PATH_PREFIX) => self.health.call(call),
-            _ if is_grpc(&call) => {
-                ready(tonic::Status::unimplemented("no such method").into_http())
-            }
+            // Never a gRPC error, whose status is 200: a proxy with a mistyped address would take
+            // it for an allow.
             _ => ready(text(
                 StatusCode::NOT_FOUND,
                 "the gateway answers /auth, and Envoy's ext_authz over gRPC",

@@ -111,7 +111,9 @@ fn defines(file: &FileDescriptorProto, symbol: &str) -> bool {
                 || below(symbol, message.name())
                     .is_some_and(|inner| in_scope(inner, &message.nested_type, &message.enum_type))
         };
+        // An enum's values stand beside it.
         messages.iter().any(in_message)
+            || enums.iter().flat_map(|it| &it.value).any(|value| value.name() == symbol)
             || enums
                 .iter()
                 .any(|it| is_or_has(symbol, it.name(), it.value.iter().map(|value| value.name())))

@@ -86,7 +86,13 @@ async fn both_fronts_give_the_same_statuses_challenges_and_bodies() {
         gateway.http.get(format!("{}/auth", gateway.url)).send().await.unwrap().status(),
         403
     );
-    assert_eq!(gateway.http.get(&gateway.url).send().await.unwrap().status(), 404);
+    for (path, status) in [("", 404), ("auth/", 404), ("grpc.health.v1.Health/Check", 415)] {
+        let call = gateway
+            .http
+            .post(format!("{}/{path}", gateway.url))
+            .header("content-type", "application/grpc");
+        assert_eq!(call.send().await.unwrap().status(), status);
+    }
     for (series, count) in [
         (r#"gateway_responses_total{status="200"}"#, 10.0),
         (r#"gateway_responses_total{status="401"}"#, 14.0),

@@ -216,3 +216,21 @@ async fn without_its_variables_or_when_disabled_nothing_of_it_runs() {
         assert_eq!(names.any(|name| name.starts_with("OpenTelemetry")), is_on);
     }
 }
+
+#[tokio::test]
+async fn a_wrong_setting_is_named_without_its_value() {
+    let dir = Dir::with(&[("users/kim.yaml", "{}")]);
+    for (name, value, cause) in [
+        ("OTEL_EXPORTER_OTLP_TRACES_ENDPOINT", "http://u:S3C@127.0.0.1:1/a b", "endpoint"),
+        ("OTEL_EXPORTER_OTLP_CERTIFICATE", "S3C.pem", "SSL_CERT_FILE"),
+        ("OTEL_TRACES_SAMPLER", "alwaysoff", "always_off"),
+        ("OTEL_BSP_MAX_QUEUE_SIZE", "18446744073709551615", "from 1 to"),
+    ] {
+        let variables = [("OTEL_EXPORTER_OTLP_ENDPOINT", "http://127.0.0.1:1"), (name, value)];
+        let log = traced_server(&dir, &variables).await.log();
+        assert!(
+            log.contains("traces are off") && log.contains(cause) && !log.contains("S3C"),
+            "{log}"
+        );
+    }
+}

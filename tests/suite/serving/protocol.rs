@@ -71,6 +71,7 @@ async fn reflection_goes_on_after_an_unknown_name() {
         (symbol("artifactpdp.v1.PolicyService.Authorize"), 2),
         (symbol("artifactpdp.v1.BatchAuthorizeResponse.Result"), 2),
         (symbol("artifactpdp.v1.Reason"), 2),
+        (symbol("artifactpdp.v1.REASON_GRANTED"), 2),
         (MessageRequest::FileByFilename("google/protobuf/timestamp.proto".into()), 1),
         (symbol("grpc.health.v1.Health"), 1),
     ];

@@ -1,9 +1,9 @@
 //! OTLP traces, set by the standard `OTEL_` variables and off without them.
 
+mod exporter;
+
 use std::{
-    env, future,
     sync::{Arc, Mutex, PoisonError},
-    thread,
     time::{Duration, SystemTime},
 };
 
@@ -14,11 +14,7 @@ use opentelemetry::{
         Tracer as _, TracerProvider,
     },
 };
-use opentelemetry_otlp::{SpanExporter, WithTonicConfig, tonic_types::transport::ClientTlsConfig};
-use opentelemetry_sdk::{
-    Resource,
-    trace::{self, SdkTracer, SdkTracerProvider},
-};
+use opentelemetry_sdk::trace::{self, SdkTracer, SdkTracerProvider};
 
 use super::{Call, Method, Outcome, traceparent::TraceParent};
 use crate::{
@@ -26,8 +22,6 @@ use crate::{
     reload::Reload,
     text::prefix,
 };
-
-const NAME: &str = "artifact-pdp";
 
 #[derive(Clone)]
 pub(crate) struct Traces {
@@ -43,77 +37,14 @@ pub(crate) struct Span {
     names_users: bool,
 }
 
-/// The setting for traces, or else the one for every signal.
-fn exporter_setting(name: &str) -> Option<String> {
-    variable(&format!("OTEL_EXPORTER_OTLP_TRACES_{name}"))
-        .or_else(|| variable(&format!("OTEL_EXPORTER_OTLP_{name}")))
-}
-
-fn variable(name: &str) -> Option<String> {
-    env::var(name)
-        .ok()
-        .map(|value| value.trim().to_ascii_lowercase())
-        .filter(|value| !value.is_empty())
-}
-
-fn is_wanted() -> Result<bool, String> {
-    match variable("OTEL_TRACES_EXPORTER").as_deref() {
-        _ if variable("OTEL_SDK_DISABLED").as_deref() == Some("true") => Ok(false),
-        None => Ok(exporter_setting("ENDPOINT").is_some()),
-        Some("none") => Ok(false),
-        Some(names) if names.split(',').any(|name| name.trim() == "otlp") => Ok(true),
-        Some(_) => Err("OTEL_TRACES_EXPORTER can be `otlp` or `none`".into()),
-    }
-}
-
-fn exporter() -> Result<SpanExporter, Box<dyn std::error::Error>> {
-    match exporter_setting("PROTOCOL").as_deref() {
-        None | Some("http/protobuf") => Ok(SpanExporter::builder().with_http().build()?),
-        Some("grpc") => {
-            // Its connection gets a thread of its own, away from those that answer.
-            let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-            let mut builder = SpanExporter::builder().with_tonic();
-            if exporter_setting("ENDPOINT").is_some_and(|address| !address.starts_with("http://")) {
-                builder = builder.with_tls_config(ClientTlsConfig::new().with_enabled_roots());
-            }
-            let exporter = {
-                let _entered = runtime.enter();
-                builder.build()?
-            };
-            thread::Builder::new()
-                .name("traces".into())
-                .spawn(move || runtime.block_on(future::pending::<()>()))?;
-            Ok(exporter)
-        }
-        Some(_) => Err("the OTLP protocol can be `http/protobuf` or `grpc`".into()),
-    }
-}
-
 impl Traces {
     /// A wrong setting turns traces off with an error in the log, and stops no decision.
     pub(crate) fn from_environment(names_users: bool) -> Option<Self> {
-        let exporter = is_wanted()
-            .map_err(Into::into)
-            .and_then(|is_wanted| is_wanted.then(exporter).transpose());
-        let exporter = exporter.unwrap_or_else(|error| {
-            tracing::error!(cause = &*crate::text::printable(&error.to_string()), "traces are off");
+        let provider = exporter::provider().unwrap_or_else(|cause| {
+            tracing::error!(cause, "traces are off");
             None
         })?;
-        let mut resource = Resource::builder();
-        let is_named = variable("OTEL_SERVICE_NAME").is_some()
-            || variable("OTEL_RESOURCE_ATTRIBUTES")
-                .is_some_and(|list| list.contains("service.name="));
-        if !is_named {
-            resource = resource.with_service_name(NAME);
-        }
-        let resource =
-            resource.with_attribute(KeyValue::new("service.version", env!("CARGO_PKG_VERSION")));
-        // The batch's queue is bounded, and drops a span rather than wait.
-        let provider = SdkTracerProvider::builder()
-            .with_resource(resource.build())
-            .with_batch_exporter(exporter)
-            .build();
-        Some(Self { tracer: provider.tracer(NAME), provider, names_users })
+        Some(Self { tracer: provider.tracer(env!("CARGO_PKG_NAME")), provider, names_users })
     }
 
     pub(crate) fn start(&self, method: Method, traceparent: Option<&str>) -> Option<Span> {
