@@ -102,6 +102,7 @@ def on_new_user(spoil):
         (lambda _, status, body: (status, f"<html>{KEYS}".encode()), "cannot be listed"),
         (without_ban, "left out objects"),
         (on_new_user(refusal), "cannot be fetched"),
+        (on_new_user(lambda *_: (404, b"")), "cannot be fetched"),
         (on_new_user(lambda _, status, body: (status, body[:3])), "cannot be fetched"),
     ],
 )
@@ -123,9 +124,24 @@ def test_a_failed_or_partial_answer_is_an_outage_and_shows_no_key(bucket, serve,
     assert not server.status()["stale"]
 
 
-def test_a_listing_that_is_cut_short_stops_the_start(bucket):
+def without_users(path, *answer):
+    return (200, b"<html><body>maintenance</body></html>") if "prefix=users" in path else answer
+
+
+def test_objects_that_cannot_be_fetched_and_odd_keys_keep_no_ban_waiting(bucket, serve):
+    bucket.put({**SMALL, "users/kim.yaml/": "", "./artifact.jar": "x"})
+    server = serve("--policy", bucket.url())
+    bucket.relay.spoil = lambda path, *answer: (403, b"") if "/broken" in path else answer
+    bucket.put({f"roles/broken-{number}.yaml": "{}" for number in range(80)})
+    eventually("the outage shows", lambda: server.status()["stale"])
+    bucket.put({"users/kim.yaml": BAN})
+    eventually("the ban applies", lambda: not server.allows("kim"))
+
+
+@pytest.mark.parametrize("spoil", [without_ban, without_users])
+def test_a_listing_that_is_cut_short_stops_the_start(bucket, spoil):
     bucket.put(SMALL)
-    bucket.relay.spoil = without_ban
+    bucket.relay.spoil = spoil
     result = bucket.pdp("validate", bucket.url())
     assert (result.returncode, "left out objects" in result.stderr) == (2, True)
 
@@ -154,6 +170,7 @@ def test_the_rules_for_bans_hold(bucket, serve):
         ("a/../b", {}, 2, "dot segment"),
         ("", {"AWS_ACCESS_KEY_ID": "S3C\n"}, 2, "a line end"),
         ("", {"AWS_ENDPOINT_URL": "127.0.0.1:1"}, 2, "http:// or https://"),
+        ("", {"AWS_ENDPOINT_URL": "http://127.0.0.1:99999"}, 2, "http:// or https://"),
         ("", {"AWS_ENDPOINT_URL": "http://127.0.0.1:1"}, 2, "connection refused"),
     ],
 )

@@ -21,11 +21,15 @@ pub(super) fn policy_only(text: &str) -> Option<String> {
                 in_meta
             }
             Some(key) if in_meta && indent <= *children.get_or_insert(indent) => {
+                children = Some(indent);
                 in_policy = key.eq_ignore_ascii_case("policy");
                 has_policy |= in_policy;
                 in_policy
             }
-            _ => in_policy && Some(indent) > children,
+            _ => {
+                in_policy &= Some(indent) > children;
+                in_policy
+            }
         };
         kept.push_str(if is_kept { line } else { "" });
         kept.push('\n');

@@ -165,7 +165,7 @@ impl Report<'_> {
                 format!("{name} can be asked but not granted; grant `push` or `overwrite`"),
             );
         }
-        let near = nearest(word, kind.grant_words());
+        let near = nearest(word, kind.grant_words().filter(|word| *word != "all"));
         let choices = choices(near, kind.action_names(kind.every_action()));
         self.add(
             Severity::Error,

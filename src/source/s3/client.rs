@@ -35,7 +35,9 @@ impl Client {
             .or_else(|| from_env(AmazonS3ConfigKey::Endpoint));
         let is_plain = endpoint.as_ref().is_some_and(|endpoint| endpoint.starts_with("http://"));
         if let Some(endpoint) = endpoint {
-            let is_address = endpoint.parse::<http::Uri>().is_ok_and(|uri| uri.host().is_some());
+            // The library panics on an address that either of its parsers refuses.
+            let is_address =
+                endpoint.parse::<http::Uri>().is_ok() && url::Url::parse(&endpoint).is_ok();
             if !is_address
                 || endpoint.contains('@')
                 || !(is_plain || endpoint.starts_with("https://"))

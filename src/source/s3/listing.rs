@@ -14,6 +14,8 @@ use crate::{
 /// So many of the objects that seem to have gone are asked for by name.
 const MAX_CONFIRMATIONS: usize = 16;
 
+const LEFT_OUT: &str = "the listing left out objects that are there";
+
 /// By key. The empty key is a bundle, and a folder's own key is a marker for it.
 pub(super) type Found = BTreeMap<Key, ObjectMeta>;
 
@@ -33,18 +35,28 @@ impl Client {
         for section in SECTIONS {
             self.list_after(section, None, found).await?;
         }
-        let root = self
-            .store
-            .list_with_delimiter(Some(&self.prefix))
-            .await
-            .map_err(|error| describe(&error))?;
+        let folders: Vec<String> = match self.store.list_with_delimiter(Some(&self.prefix)).await {
+            Ok(root) => {
+                root.common_prefixes.iter().filter_map(Path::filename).map(Into::into).collect()
+            }
+            // An artifact's odd key is no concern of the policy's.
+            Err(object_store::Error::InvalidPath { .. }) => Vec::new(),
+            Err(error) => return Err(describe(&error)),
+        };
+        let is_left_out = |section: &str| {
+            folders.iter().any(|folder| folder == section)
+                && !found.keys().any(|key| key.starts_with(section))
+        };
+        if SECTIONS.into_iter().any(is_left_out) {
+            return Err(LEFT_OUT.to_owned());
+        }
         if !found.keys().eq(previous.keys()) {
             self.check_whole(previous, found).await?;
         }
         if found.is_empty() && previous.is_empty() && !name.is_empty() {
             found.extend(self.head("").await.ok().flatten().map(|bundle| (Key::default(), bundle)));
         }
-        Ok(root.common_prefixes.iter().filter_map(Path::filename).map(Into::into).collect())
+        Ok(folders)
     }
 
     /// A server that cuts a listing short without a token for the rest looks like one that has no
@@ -65,11 +77,7 @@ impl Client {
         for key in gone.take(MAX_CONFIRMATIONS) {
             is_whole &= self.head(key).await?.is_none();
         }
-        if is_whole {
-            Ok(())
-        } else {
-            Err("the listing left out objects that are there".to_owned())
-        }
+        if is_whole { Ok(()) } else { Err(LEFT_OUT.to_owned()) }
     }
 
     async fn list_after(
@@ -83,7 +91,6 @@ impl Client {
             Some(after) => self.store.list_with_offset(Some(&folder), after),
             None => self.store.list(Some(&folder)),
         };
-        // A server that repeats a page for ever runs into the limit too.
         let mut objects =
             objects.enumerate().map(|(count, object)| object.map(|object| (count, object)));
         while let Some((count, object)) =
@@ -94,7 +101,8 @@ impl Client {
             }
             let below = object.location.as_ref().strip_prefix(folder.as_ref());
             if let Some(below) = below.filter(|below| below.is_empty() || below.starts_with('/')) {
-                found.insert(format!("{section}{below}").into(), object);
+                // The marker `kim.yaml/` comes after `kim.yaml`, and loses its slash on the way.
+                found.entry(format!("{section}{below}").into()).or_insert(object);
             }
         }
         Ok(())

@@ -13,6 +13,7 @@ use bytes::Bytes;
 use futures_util::{StreamExt, stream};
 use object_store::{ObjectMeta, ObjectStoreExt, path::Path};
 use sha2::{Digest, Sha256};
+use tokio::time::timeout;
 
 use super::{
     client::{Client, describe},
@@ -35,8 +36,11 @@ use crate::{
 
 const CONCURRENT_FETCHES: usize = 16;
 
-/// After so many in one turn the server is down, and the rest would only time out too.
+/// After so many in one turn the rest wait for the next, since each may take a timeout.
 const MAX_FAILURES: usize = 32;
+
+/// A server can send page after page for ever.
+const LISTING_TIME: Duration = Duration::from_secs(60);
 
 /// Longer than any change waits.
 const KEPT_FOR: Duration = Duration::from_secs(10);
@@ -49,6 +53,8 @@ pub(super) struct Objects {
     /// What was fetched lately, and when. A change is read for its bans, and again when it is
     /// applied.
     fetched: HashMap<Key, (Version, Bytes, Instant)>,
+    /// How often each version that is still wanted has failed.
+    failures: HashMap<Key, (Version, usize)>,
 }
 
 /// An object that is uploaded again unchanged keeps its ETag, though not its time.
@@ -66,7 +72,13 @@ fn version_of(object: &ObjectMeta) -> Version {
 
 impl Objects {
     pub(super) fn new(client: Client, shown: PathBuf) -> Self {
-        Self { client, shown, listed: Found::new(), fetched: HashMap::new() }
+        Self {
+            client,
+            shown,
+            listed: Found::new(),
+            fetched: HashMap::new(),
+            failures: HashMap::new(),
+        }
     }
 
     /// A folder is there for as long as it holds an object or has a marker.
@@ -109,21 +121,17 @@ fn origin(is_folder: bool) -> Origin {
     Origin { is_folder, identity: 0, swaps: Vec::new() }
 }
 
-async fn fetch(client: &Client, request: &Request<'_, Path>) -> Result<Bytes, Obstacle> {
-    let failed = |error| match error {
-        object_store::Error::NotFound { .. } => Obstacle::Changed,
-        error => Obstacle::Failed(format!("cannot be fetched: {}", describe(&error))),
-    };
-    let object = client.store.get(request.place).await.map_err(failed)?;
+/// An object that is not as listed is a failure too, so that later changes wait for it.
+async fn fetch(client: &Client, request: &Request<'_, Path>) -> Result<Bytes, String> {
+    let object = client.store.get(request.place).await.map_err(|error| describe(&error))?;
     if version_of(&object.meta) != request.version {
-        return Err(Obstacle::Changed);
+        return Err("it is not the version that is listed".into());
     }
-    let bytes = object.bytes().await.map_err(failed)?;
-    let is_whole = bytes.len() as u64 == request.version.size;
-    if is_whole {
+    let bytes = object.bytes().await.map_err(|error| describe(&error))?;
+    if bytes.len() as u64 == request.version.size {
         Ok(bytes)
     } else {
-        Err(Obstacle::Failed("cannot be fetched: it was cut short".into()))
+        Err("it was cut short".into())
     }
 }
 
@@ -132,7 +140,13 @@ impl Storage for Objects {
 
     fn observe(&mut self, _: Option<Vec<File<Path>>>) -> Observation<Path> {
         let (mut found, mut listing) = (Found::new(), Listing::default());
-        let outcome = self.client.runtime.block_on(self.client.list(&self.listed, &mut found));
+        let list =
+            async { timeout(LISTING_TIME, self.client.list(&self.listed, &mut found)).await };
+        let outcome = self
+            .client
+            .runtime
+            .block_on(list)
+            .unwrap_or_else(|_| Err("it has not ended after 60 s".into()));
         let files = self.files_of(&found, &mut listing);
         match outcome {
             Ok(folders) => {
@@ -161,30 +175,53 @@ impl Storage for Objects {
         requests: &[Request<'_, Path>],
         mut parse: impl FnMut(&Key, Content<'_>) -> T,
     ) -> Vec<Inspection<T>> {
-        let (earlier, failures, client) =
-            (mem::take(&mut self.fetched), Cell::new(0), &self.client);
-        let get = async |request: &Request<'_, Path>| match earlier.get(request.key) {
-            _ if !request.wants_content => Ok(None),
-            Some((version, bytes, _)) if *version == request.version => Ok(Some(bytes.clone())),
-            _ if failures.get() >= MAX_FAILURES => {
-                Err(Obstacle::Failed("is not fetched, as too many others have failed".into()))
-            }
-            _ => fetch(client, request).await.map(Some),
+        let (earlier, failed_before) =
+            (mem::take(&mut self.fetched), mem::take(&mut self.failures));
+        let failures_of = |request: &Request<'_, Path>| {
+            failed_before
+                .get(request.key)
+                .filter(|failed| failed.0 == request.version)
+                .map_or(0, |failed| failed.1)
         };
-        let outcomes = stream::iter(requests).map(get).buffered(CONCURRENT_FETCHES);
-        let inspections = outcomes.zip(stream::iter(requests)).map(|(outcome, request)| {
-            failures.set(failures.get() + usize::from(matches!(outcome, Err(Obstacle::Failed(_)))));
-            let content = outcome.as_ref().ok().and_then(Option::as_ref).map(|bytes| {
+        // What has failed least goes first, so that broken objects cannot keep a ban waiting.
+        let mut order: Vec<_> =
+            requests.iter().enumerate().filter(|(_, it)| it.wants_content).collect();
+        order.sort_by_key(|(_, request)| failures_of(request));
+
+        let (failures, client) = (Cell::new(0), &self.client);
+        let get = async |(at, request): (usize, &Request<'_, Path>)| {
+            let most_failures = if failures_of(request) == 0 { MAX_FAILURES } else { 1 };
+            let outcome = match earlier.get(request.key) {
+                Some((version, bytes, _)) if *version == request.version => Some(Ok(bytes.clone())),
+                _ if failures.get() >= most_failures => None,
+                _ => Some(fetch(client, request).await),
+            };
+            (at, outcome)
+        };
+        let mut inspections: Vec<_> =
+            requests.iter().map(|_| Inspection { content: None, obstacle: None }).collect();
+        let take = |(at, outcome): (usize, Option<Result<Bytes, String>>)| {
+            let request @ Request { key, version, .. } = &requests[at];
+            if let Some(Ok(bytes)) = outcome {
+                inspections[at].content = Some(parse(key, Ok(&bytes)));
                 // A copy, since the original shares the connection's whole buffer.
                 self.fetched.insert(
-                    request.key.clone(),
-                    (request.version, Bytes::copy_from_slice(bytes), Instant::now()),
+                    (*key).clone(),
+                    (*version, Bytes::copy_from_slice(&bytes), Instant::now()),
                 );
-                parse(request.key, Ok(bytes))
-            });
-            Inspection { content, obstacle: outcome.err() }
-        });
-        let inspections = client.runtime.block_on(inspections.collect());
+            } else {
+                let was_tried = usize::from(outcome.is_some());
+                failures.set(failures.get() + was_tried);
+                self.failures.insert((*key).clone(), (*version, failures_of(request) + was_tried));
+                let cause = outcome.and_then(Result::err);
+                let cause = cause.map_or("is not fetched, as others have failed".into(), |cause| {
+                    format!("cannot be fetched: {cause}")
+                });
+                inspections[at].obstacle = Some(Obstacle::Failed(cause));
+            }
+        };
+        let fetches = stream::iter(order).map(get).buffer_unordered(CONCURRENT_FETCHES);
+        client.runtime.block_on(fetches.map(take).count());
         for (key, fetched) in
             earlier.into_iter().filter(|(_, fetched)| fetched.2.elapsed() < KEPT_FOR)
         {

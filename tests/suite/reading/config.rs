@@ -77,6 +77,7 @@ fn whatever_stands_outside_the_section_is_neither_judged_nor_shown() {
         "  crontab:\n  - path: a.py\n    cronexp: */5 * * * * ?\n",
         "  S3C: \"open\n  S3C: [\n  S3C: !tag ${UNSET}\n",
         "  a:\n\tS3C: 1\n  note: |\n    policy:\n      type: S3C\n",
+        "  no-colon\n      S3C: y\n",
         "  key: S3C\u{2028}b: c\nS3C-on-its-own-line\n",
     ];
     let dir = Dir::with(&[("a: b/security/users/kim.yaml", READS_LIB)]);
