@@ -69,13 +69,15 @@ class Relay(ThreadingHTTPServer):
 
 class Handler(BaseHTTPRequestHandler):
     def relay(self):
+        # An answer from during an outage must not arrive whole once that is over.
+        earlier_spoil = self.server.spoil
         upstream = http.client.HTTPConnection("127.0.0.1", self.server.upstream)
         upstream.request(self.command, self.path, headers=dict(self.headers))
         reply = upstream.getresponse()
         answer = (reply.status, reply.read())
         upstream.close()
         self.server.requests.append((self.command, self.path))
-        spoil = self.server.spoil
+        spoil = self.server.spoil or earlier_spoil
         if (answer := spoil(self.path, *answer) if spoil else answer) is None:
             return
         self.send_response(answer[0])
