@@ -16,7 +16,7 @@ use tempfile::TempDir;
 use crate::{
     Result,
     client::{Call, Rpc},
-    measure::Switch,
+    edits::{States, Switch},
     pdp::switch_ask,
     process::{Process, free_address},
     workload::{Ask, Holder, Workload},
@@ -153,8 +153,10 @@ impl Cerbos {
         let switch = Switch {
             file: dir.path().join("policy/switch.json"),
             scratch: dir.path().join("scratch"),
-            contents: ["write", "read"]
-                .map(|action| resource_policy("switch", &[(action, vec!["switch"])].into())),
+            states: States::Texts(
+                ["write", "read"]
+                    .map(|action| resource_policy("switch", &[(action, vec!["switch"])].into())),
+            ),
             call: call(
                 workload,
                 &Holder { name: "switch".into(), roles: Vec::new(), grants: Vec::new() },

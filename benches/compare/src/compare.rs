@@ -5,6 +5,7 @@ mod cerbos;
 mod chart;
 mod client;
 mod constant;
+mod edits;
 mod in_process;
 mod measure;
 mod pdp;

@@ -1,8 +1,6 @@
-//! The measurements, which are the same for every server.
+//! Throughput and latency, whose measurements are the same for every server.
 
 use std::{
-    fs,
-    path::PathBuf,
     sync::Arc,
     time::{Duration, Instant},
 };
@@ -12,6 +10,7 @@ use tokio::{task::JoinSet, time};
 use crate::{
     Result,
     client::{Call, Connection},
+    edits::Switch,
     process::Process,
 };
 
@@ -19,6 +18,7 @@ const CONNECTIONS: usize = 4;
 const CALLS_IN_FLIGHT: usize = 128;
 const WARM_UP: Duration = Duration::from_millis(250);
 const RUN: Duration = Duration::from_millis(1500);
+const LONE_RUN: Duration = Duration::from_millis(1000);
 
 /// For latency: a steady 10,000 calls a second, whether or not earlier ones have been answered.
 const CALLS_A_MILLISECOND: usize = 10;
@@ -26,33 +26,6 @@ const CALLS_A_MILLISECOND: usize = 10;
 pub fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]
-}
-
-/// A file whose two contents deny and allow one call.
-#[derive(Clone)]
-pub struct Switch {
-    pub file: PathBuf,
-    /// Outside the policy, on the same file system.
-    pub scratch: PathBuf,
-    pub contents: [String; 2],
-    pub call: Call,
-}
-
-impl Switch {
-    pub fn set(&self, is_allowed: bool) -> Result<()> {
-        fs::write(&self.scratch, &self.contents[usize::from(is_allowed)])?;
-        Ok(fs::rename(&self.scratch, &self.file)?)
-    }
-
-    /// Flips ten times a second, until the task is dropped.
-    pub async fn keep_flipping(self) -> Result<()> {
-        let mut ticks = time::interval(Duration::from_millis(100));
-        for is_allowed in [true, false].into_iter().cycle() {
-            ticks.tick().await;
-            self.set(is_allowed)?;
-        }
-        Ok(())
-    }
 }
 
 pub async fn decisions_per_cpu_second(server: &Process, calls: &Arc<Vec<Call>>) -> Result<f64> {
@@ -85,25 +58,32 @@ async fn saturate(server: &Process, calls: &Arc<Vec<Call>>, duration: Duration) 
     tasks.join_all().await.into_iter().sum()
 }
 
-/// The median of `edits` edits, in milliseconds.
-pub async fn edit_to_answer(server: &Process, switch: &Switch, edits: usize) -> Result<f64> {
-    let (mut connection, mut times) = (Connection::open(&server.address).await?, Vec::new());
-    for is_allowed in [true, false].into_iter().cycle().take(edits) {
-        time::sleep(Duration::from_millis(300)).await;
-        if connection.ask(&switch.call).await? == [is_allowed] {
-            return Err("the answer changed before the edit".into());
-        }
+/// With one call in flight, so that each wakes the server.
+pub async fn lone_calls_per_cpu_second(server: &Process, calls: &[Call]) -> Result<f64> {
+    let cpu_before = server.cpu_seconds()?;
+    let answered = lone_latencies(server, calls).await?.len();
+    Ok(answered as f64 / (server.cpu_seconds()? - cpu_before))
+}
+
+/// In microseconds, with one call in flight.
+pub async fn lone_latency(server: &Process, calls: &[Call], percentile: usize) -> Result<f64> {
+    Ok(microseconds_at(percentile, lone_latencies(server, calls).await?))
+}
+
+async fn lone_latencies(server: &Process, calls: &[Call]) -> Result<Vec<Duration>> {
+    let mut connection = Connection::open(&server.address).await?;
+    let (end, mut latencies) = (Instant::now() + LONE_RUN, Vec::new());
+    for call in calls.iter().cycle().take_while(|_| Instant::now() < end) {
         let began = Instant::now();
-        switch.set(is_allowed)?;
-        while connection.ask(&switch.call).await? != [is_allowed] {
-            if began.elapsed() > Duration::from_secs(60) {
-                return Err("the edit never took effect".into());
-            }
-            time::sleep(Duration::from_micros(500)).await;
-        }
-        times.push(began.elapsed().as_secs_f64() * 1e3);
+        connection.check(call).await?;
+        latencies.push(began.elapsed());
     }
-    Ok(median(times))
+    Ok(latencies)
+}
+
+fn microseconds_at(percentile: usize, mut latencies: Vec<Duration>) -> f64 {
+    latencies.sort();
+    latencies[latencies.len() * percentile / 100].as_secs_f64() * 1e6
 }
 
 /// In microseconds, over five seconds, while `switch` flips.
@@ -127,6 +107,5 @@ pub async fn p99_latency(server: &Process, calls: &Arc<Vec<Call>>, switch: Switc
     }
     flipping.abort();
     latencies.extend(tasks.join_all().await.into_iter().collect::<Result<Vec<_>>>()?);
-    latencies.sort();
-    Ok(latencies[latencies.len() * 99 / 100].as_secs_f64() * 1e6)
+    Ok(microseconds_at(99, latencies))
 }

@@ -1,6 +1,11 @@
 //! How the workload is put to artifact-pdp.
 
-use std::{env, fs, path::Path, sync::Arc};
+use std::{
+    env, fs,
+    path::{Path, PathBuf},
+    process::Command,
+    sync::Arc,
+};
 
 use prost::Message;
 use serde_json::json;
@@ -9,7 +14,7 @@ use tempfile::TempDir;
 use crate::{
     Result,
     client::{Call, Rpc},
-    measure::Switch,
+    edits::{States, Switch},
     process::{Process, free_address},
     proto,
     workload::{Ask, Workload},
@@ -31,8 +36,11 @@ static BATCH: Rpc = Rpc {
     },
 };
 
+const SWITCH_FILE: &str = "users/switch.yaml";
+
 pub struct Pdp {
     dir: TempDir,
+    policy: PathBuf,
     pub singles: Arc<Vec<Call>>,
     pub batches: Arc<Vec<Call>>,
     pub switch: Switch,
@@ -40,7 +48,11 @@ pub struct Pdp {
 
 fn request(ask: &Ask) -> proto::AuthorizeRequest {
     proto::AuthorizeRequest {
-        subject: Some(proto::Subject { user: ask.user.to_string(), auth_type: "github".into(), roles: Vec::new() }),
+        subject: Some(proto::Subject {
+            user: ask.user.to_string(),
+            auth_type: "github".into(),
+            roles: Vec::new(),
+        }),
         resource: Some(proto::Resource {
             r#type: ask.kind.into(),
             repository: ask.repository.to_string(),
@@ -78,7 +90,8 @@ pub fn write_policy(workload: &Workload, folder: &Path) -> Result<()> {
 impl Pdp {
     pub fn new(workload: &Workload) -> Result<Self> {
         let dir = tempfile::tempdir()?;
-        write_policy(workload, &dir.path().join("policy"))?;
+        let policy = dir.path().join("policy");
+        write_policy(workload, &policy)?;
         let singles = workload
             .single_asks()
             .into_iter()
@@ -89,11 +102,9 @@ impl Pdp {
             Call::new(&BATCH, &batch, asks.iter().map(|ask| ask.is_allowed).collect())
         });
         let switch = Switch {
-            file: dir.path().join("policy/users/switch.yaml"),
+            file: policy.join(SWITCH_FILE),
             scratch: dir.path().join("scratch"),
-            contents: ["write", "read"].map(|action| {
-                format!("permissions:\n  adapter_basic_permissions:\n    switch: [{action}]\n")
-            }),
+            states: States::Texts([false, true].map(switch_text)),
             call: Call::new(&AUTHORIZE, &request(&switch_ask()), vec![false]),
         };
         switch.set(false)?;
@@ -101,13 +112,46 @@ impl Pdp {
             singles: Arc::new(singles.collect()),
             batches: Arc::new(batches.collect()),
             switch,
+            policy,
             dir,
         })
     }
 
+    /// The policy as one file, which each edit replaces.
+    pub fn bundled(workload: &Workload) -> Result<Self> {
+        let folder = Self::new(workload)?;
+        let bundle = |is_allowed| -> Result<String> {
+            folder.switch.set(is_allowed)?;
+            let output =
+                Command::new(env::var("PDP")?).arg("bundle").arg(&folder.policy).output()?;
+            if !output.status.success() {
+                return Err(String::from_utf8_lossy(&output.stderr).into());
+            }
+            Ok(String::from_utf8(output.stdout)?)
+        };
+        let states = States::Texts([bundle(false)?, bundle(true)?]);
+        folder.replaced_whole("policy.yaml", states)
+    }
+
+    /// The policy as a link, which each edit points at another tree, as git-sync does.
+    pub fn swapped(workload: &Workload) -> Result<Self> {
+        let folder = Self::new(workload)?;
+        let allowing = folder.dir.path().join("allowing");
+        write_policy(workload, &allowing)?;
+        fs::write(allowing.join(SWITCH_FILE), switch_text(true))?;
+        let states = States::LinksTo([folder.policy.clone(), allowing]);
+        folder.replaced_whole("current", states)
+    }
+
+    fn replaced_whole(self, name: &str, states: States) -> Result<Self> {
+        let policy = self.dir.path().join(name);
+        let switch = Switch { file: policy.clone(), states, ..self.switch };
+        switch.set(false)?;
+        Ok(Self { policy, switch, ..self })
+    }
+
     pub async fn start(&self, flags: &[&str]) -> Result<Process> {
-        let (address, policy) =
-            (free_address()?, self.dir.path().join("policy").display().to_string());
+        let (address, policy) = (free_address()?, self.policy.display().to_string());
         let args = [
             "serve",
             "--policy",
@@ -128,6 +172,11 @@ impl Pdp {
     pub fn unwatched_switch(&self) -> Switch {
         Switch { file: self.dir.path().join("unwatched"), ..self.switch.clone() }
     }
+}
+
+fn switch_text(is_allowed: bool) -> String {
+    let action = if is_allowed { "read" } else { "write" };
+    format!("permissions:\n  adapter_basic_permissions:\n    switch: [{action}]\n")
 }
 
 pub fn switch_ask() -> Ask {

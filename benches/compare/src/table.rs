@@ -7,8 +7,12 @@ use crate::{
     cerbos::Cerbos,
     chart,
     client::Call,
-    constant, in_process,
-    measure::{decisions_per_cpu_second, edit_to_answer, median, p99_latency},
+    constant,
+    edits::{EditTimes, edit_to_answer},
+    in_process,
+    measure::{
+        decisions_per_cpu_second, lone_calls_per_cpu_second, lone_latency, median, p99_latency,
+    },
     pdp::Pdp,
     process::{Process, free_address},
     workload::{Shape, Workload},
@@ -58,6 +62,8 @@ fn print_target(measure: &str, value: f64, target: Target) {
 const STANDARD: usize = 0;
 const TEN_TIMES: usize = 1;
 const CERBOS: usize = 3;
+/// The servers that are asked one call at a time: ours, Cerbos, and the two constant ones.
+const LONE: [usize; 4] = [STANDARD, CERBOS, CERBOS + 1, CERBOS + 2];
 
 pub async fn run() -> Result<()> {
     let [standard, ten_times, mixed] =
@@ -108,10 +114,34 @@ pub async fn run() -> Result<()> {
         in_turns::<4>(5, async |at| decisions_per_cpu_second(&servers[at], batches[at]).await)
             .await?;
 
+    eprintln!("measuring one call in flight");
+    let lone = |at: usize| (&servers[LONE[at]], singles[LONE[at]].as_slice());
+    let lone_calls =
+        in_turns::<4>(5, async |at| lone_calls_per_cpu_second(lone(at).0, lone(at).1).await)
+            .await?;
+    let lone_median =
+        in_turns::<4>(5, async |at| lone_latency(lone(at).0, lone(at).1, 50).await).await?;
+    let lone_p99 =
+        in_turns::<4>(5, async |at| lone_latency(lone(at).0, lone(at).1, 99).await).await?;
+
     eprintln!("measuring edits and latency");
     let switches = [&ours[0].switch, &ours[1].switch, &ours[2].switch, &peer.switch];
-    let edits =
-        in_turns::<4>(1, async |at| edit_to_answer(&servers[at], switches[at], 12).await).await?;
+    let mut edit_times = Vec::new();
+    for (server, switch) in servers.iter().zip(switches) {
+        edit_times.push(edit_to_answer(server, switch).await?);
+    }
+    let edits: Vec<_> = edit_times.iter().map(|times| times.median).collect();
+    let mut layouts =
+        vec![layout_row("A folder, edited in place", &edit_times[STANDARD], &servers[STANDARD])?];
+    for (name, pdp) in
+        [("A bundle", Pdp::bundled(&standard)?), ("A swapped tree", Pdp::swapped(&standard)?)]
+    {
+        let server = pdp.start(&[]).await?;
+        decisions_per_cpu_second(&server, &pdp.singles).await?;
+        decisions_per_cpu_second(&server, &pdp.batches).await?;
+        layouts.push(layout_row(name, &edit_to_answer(&server, &pdp.switch).await?, &server)?);
+    }
+    layouts.push(layout_row("Cerbos, a folder", &edit_times[CERBOS], &servers[CERBOS])?);
     let peak_memory = in_turns::<4>(1, async |at| servers[at].mebibytes("VmHWM")).await?;
     servers.truncate(1);
     let flipped = [ours[STANDARD].unwatched_switch(), ours[STANDARD].switch.clone()];
@@ -131,6 +161,23 @@ pub async fn run() -> Result<()> {
     print_row("Resident memory under unary load, MiB", &memory, "");
     print_row("Peak resident memory, MiB", &peak_memory, "");
     print_row("p99 latency, µs", &[calm], &format!("during ten reloads a second: {reloading:.0}"));
+
+    println!(
+        "\n| One call in flight | Standard | Cerbos | Constant answer |\n| --- | ---: | ---: | ---: |"
+    );
+    let print_lone =
+        |measure: &str, [ours, cerbos, one, other]: [f64; 4], best: fn(f64, f64) -> f64| {
+            println!("| {measure} | {ours:.0} | {cerbos:.0} | {:.0} |", best(one, other));
+            ours / best(one, other)
+        };
+    print_lone("Calls per CPU-second", lone_calls, f64::max);
+    let median_ratio = print_lone("Median latency, µs", lone_median, f64::min);
+    let p99_ratio = print_lone("p99 latency, µs", lone_p99, f64::min);
+
+    println!(
+        "\n| One user changes in | To the changed answer, ms | Resident memory afterwards, MiB |\n| --- | ---: | ---: |\n{}",
+        layouts.join("\n")
+    );
 
     println!("\n| Ratio | Measured | Target | |\n| --- | ---: | --- | --- |");
     print_target("Speed in process, to Cedar's", cedar / decide[STANDARD], Target::AtLeast(30.0));
@@ -176,6 +223,16 @@ pub async fn run() -> Result<()> {
         Target::AtMost(10.0),
     );
     print_target("p99 during reloads, to p99 without", reloading / calm, Target::AtMost(2.0));
+    print_target(
+        "Median of a lone call, to the constant-answer server's",
+        median_ratio,
+        Target::AtMost(1.1),
+    );
+    print_target(
+        "p99 of a lone call, to the constant-answer server's",
+        p99_ratio,
+        Target::AtMost(1.1),
+    );
 
     let bars = [
         ("artifact-pdp", unary[STANDARD]),
@@ -186,6 +243,10 @@ pub async fn run() -> Result<()> {
         "target/throughput.svg",
         chart::bars("Unary calls per CPU-second (more is better)", &bars),
     )?)
+}
+
+fn layout_row(layout: &str, edits: &EditTimes, server: &Process) -> Result<String> {
+    Ok(format!("| {layout} | {edits} | {:.0} |", server.mebibytes("VmRSS")?))
 }
 
 fn print_row(measure: &str, figures: &[f64], other: &str) {
