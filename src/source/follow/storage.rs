@@ -8,6 +8,7 @@ use crate::source::{Diagnostic, SourceError};
 pub(crate) const MAX_FILE_BYTES: u64 = 4 << 20;
 pub(crate) const MAX_BUNDLE_BYTES: u64 = 256 << 20;
 pub(crate) const MAX_DEPTH: usize = 32;
+pub(crate) const TOO_DEEP: &str = "folders are nested more than 32 levels deep";
 pub(crate) const MAX_FINDINGS: usize = 1000;
 pub(crate) const MAX_FILES: usize = 1_000_000;
 

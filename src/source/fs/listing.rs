@@ -26,7 +26,7 @@ use crate::source::{
         key::{SECTIONS, shown_path},
         storage::{
             Entry, File, Listing, MAX_BUNDLE_BYTES, MAX_DEPTH, MAX_FILE_BYTES, MAX_FILES,
-            MAX_FINDINGS, Origin,
+            MAX_FINDINGS, Origin, TOO_DEEP,
         },
     },
     names::{NOT_A_SECTION, SKIPPED, is_hidden, is_skipped, is_yaml, key_in, misspelt_section},
@@ -170,7 +170,7 @@ impl Lister<'_> {
             return self.refuse(key, LOOP);
         }
         if key.split('/').count() > MAX_DEPTH {
-            return self.refuse(key, "folders are nested more than 32 levels deep");
+            return self.refuse(key, TOO_DEEP);
         }
         let generation = self.enter(key, real, metadata);
         self.ancestors.push(real.path.clone());

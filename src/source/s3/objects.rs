@@ -27,7 +27,7 @@ use crate::{
             Content, Storage,
             storage::{
                 Entry, File, Inspection, Listing, MAX_BUNDLE_BYTES, MAX_DEPTH, MAX_FILE_BYTES,
-                MAX_FINDINGS, Observation, Obstacle, Origin, Request, Version,
+                MAX_FINDINGS, Observation, Obstacle, Origin, Request, TOO_DEEP, Version,
             },
         },
         names::{NOT_A_SECTION, SKIPPED, is_hidden, is_skipped, is_yaml, misspelt_section},
@@ -100,7 +100,7 @@ impl Objects {
                 let max_bytes = if key.is_empty() { MAX_BUNDLE_BYTES } else { MAX_FILE_BYTES };
                 let entry = match key.matches('/').count() {
                     ..=MAX_DEPTH => Entry::within(version_of(object), max_bytes),
-                    _ => Entry::Refused("folders are nested more than 32 levels deep"),
+                    _ => Entry::Refused(TOO_DEEP),
                 };
                 files.push(File {
                     key: key.clone(),
