@@ -1,5 +1,7 @@
 //! The `permissions` of one user or role, in normal form.
 
+use std::cmp::Ordering;
+
 use super::{Actions, InvalidInput, Name, PermissionType, WILDCARD, input::check_key};
 
 /// What a grant applies to. A name that the type is not keyed by is empty.
@@ -60,8 +62,17 @@ fn is_named(name: &str) -> bool {
     !name.is_empty() && name != WILDCARD
 }
 
+/// The sorted entries that compare as equal.
+fn range(
+    entries: &[(Target, Actions)],
+    compare: impl Fn(&Target) -> Ordering,
+) -> &[(Target, Actions)] {
+    let from = &entries[entries.partition_point(|(target, _)| compare(target).is_lt())..];
+    &from[..from.partition_point(|(target, _)| compare(target).is_eq())]
+}
+
 /// What one user or role is granted.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Grants {
     all: bool,
     /// Sorted, with one entry for each target and none that is empty.
@@ -145,6 +156,18 @@ impl Grants {
             return target.kind.every_action();
         }
         self.position(target).map_or(Actions::NONE, |at| self.entries[at].1)
+    }
+
+    /// The entries that its type and repository do not rule out from overlapping `target`.
+    pub(crate) fn near(&self, target: &Target) -> impl Iterator<Item = &(Target, Actions)> {
+        let of_type = range(&self.entries, |entry| entry.kind.cmp(&target.kind));
+        let on = |name: &str| range(of_type, |entry| entry.repository.as_str().cmp(name));
+        let parts = if is_named(&target.repository) {
+            [on(&target.repository), on(WILDCARD)]
+        } else {
+            [of_type, &[]]
+        };
+        parts.into_iter().flatten()
     }
 
     fn position(&self, target: &Target) -> Result<usize, usize> {

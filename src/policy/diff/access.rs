@@ -1,13 +1,13 @@
 //! How the effective access of one subject differs between two policies.
 
-use std::collections::{BTreeMap, HashMap};
+use std::borrow::Cow;
 
-use crate::policy::{
-    Actions, Grants, Name, Policy, Role, State, Target, User, documents::default_role_of,
-};
+use crate::policy::{Actions, Grants, Target};
 
 /// Past this, naming exceptions would give each user of a shared role a group of its own.
 const MAX_NAMED_EXCEPTIONS: usize = 5;
+
+const FEW_DOCUMENTS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Direction {
@@ -34,18 +34,18 @@ pub(super) enum Effect {
 }
 
 impl Effect {
-    /// Whether `general` says enough about this effect, once it admits to unnamed exceptions.
-    /// What a user keeps after a loss is worth naming; what it had before a gain is not.
-    pub(super) fn is_instance_of(&self, general: &Self) -> bool {
-        let (
-            Self::Action { direction, target, action, except },
-            Self::Action { direction: d, target: t, action: a, .. },
-        ) = (self, general)
-        else {
-            return false;
-        };
-        (direction, target, action) == (d, t, a)
-            && (*direction == Direction::Gain || except.has_more)
+    /// The one of `effects` that this general one says enough about, once it admits to unnamed
+    /// exceptions. What a user keeps after a loss is worth naming; what it had before a gain is not.
+    pub(super) fn instance_among<'e>(&self, effects: &'e [Self]) -> Option<&'e Self> {
+        let at = effects.binary_search_by_key(&self.subject(), Self::subject).ok()?;
+        let Self::Action { direction, except, .. } = &effects[at] else { return None };
+        (*direction == Direction::Gain || except.has_more).then_some(&effects[at])
+    }
+
+    /// All but the exceptions, in the same order.
+    fn subject(&self) -> Option<(Direction, &Target, Actions)> {
+        let Self::Action { direction, target, action, .. } = self else { return None };
+        Some((*direction, target, *action))
     }
 
     pub(super) fn admit_more_exceptions(&mut self) {
@@ -61,108 +61,57 @@ pub(super) type Effects = Vec<Effect>;
 type Entries = Vec<(Target, Actions)>;
 
 /// One document's grants in both policies, and the entries that each side alone has.
-#[derive(Default)]
-struct Part<'a> {
-    old: Option<&'a Grants>,
-    new: Option<&'a Grants>,
+pub(super) struct Part<'a> {
+    pub(super) old: Option<&'a Grants>,
+    pub(super) new: Option<&'a Grants>,
+    pub(super) is_changed: bool,
     added: Entries,
     removed: Entries,
 }
 
 impl<'a> Part<'a> {
-    fn new(old: Option<&'a Grants>, new: Option<&'a Grants>) -> Self {
+    pub(super) fn new(old: Option<&'a Grants>, new: Option<&'a Grants>) -> Self {
+        let is_changed = old != new;
         let beyond = |grants: Option<&Grants>, other: Option<&Grants>| {
-            let entries = grants.filter(|_| old != new).into_iter().flat_map(Grants::spelt_out);
+            let entries = grants.filter(|_| is_changed).into_iter().flat_map(Grants::spelt_out);
             let unshared = entries.map(|(target, actions)| {
                 let shared = other.map_or(Actions::NONE, |other| other.on(&target));
                 (target, actions.without(shared))
             });
             unshared.filter(|(_, actions)| !actions.is_empty()).collect()
         };
-        Self { old, new, added: beyond(new, old), removed: beyond(old, new) }
-    }
-}
-
-/// Two policies, with each role compared once for all of its users.
-pub(super) struct Comparison<'a> {
-    old: &'a Policy,
-    new: &'a Policy,
-    roles: HashMap<&'a Name, Part<'a>>,
-}
-
-impl<'a> Comparison<'a> {
-    pub(super) fn new(old: &'a Policy, new: &'a Policy) -> Self {
-        let grants = |policy: &'a Policy, name: &Name| {
-            policy.roles.get(name).and_then(Role::grants_in_effect)
-        };
-        let names = old.roles.iter().chain(new.roles.iter()).map(|(name, _)| name);
-        let roles =
-            names.map(|name| (name, Part::new(grants(old, name), grants(new, name)))).collect();
-        Self { old, new, roles }
-    }
-
-    /// A user with no file in either policy.
-    pub(super) fn stranger() -> Access<'a> {
-        Access::default()
-    }
-
-    /// A user's own grants and listed roles.
-    pub(super) fn user(&self, name: &str) -> Access<'_> {
-        let is_barred = |user: &User| user.state != State::Enabled;
-        let (old, new) = (self.old.users.get(name), self.new.users.get(name));
-        let mut access = Access::default();
-        access.old.is_barred = old.is_some_and(is_barred);
-        access.new.is_barred = new.is_some_and(is_barred);
-        let (old, new) = (old.filter(|user| !is_barred(user)), new.filter(|user| !is_barred(user)));
-        access.add(
-            &Part::new(old.map(|user| &user.grants), new.map(|user| &user.grants)),
-            true,
-            true,
-        );
-
-        let mut listed: BTreeMap<&Name, (bool, bool)> = BTreeMap::new();
-        for role in old.iter().flat_map(|user| &user.roles) {
-            listed.entry(role).or_default().0 = true;
-        }
-        for role in new.iter().flat_map(|user| &user.roles) {
-            listed.entry(role).or_default().1 = true;
-        }
-        for (role, (before, after)) in listed {
-            if let Some(part) = self.roles.get(role) {
-                access.add(part, before, after);
-            }
-        }
-        access
+        Self { old, new, is_changed, added: beyond(new, old), removed: beyond(old, new) }
     }
 }
 
 /// A subject's grants in both policies.
-#[derive(Clone, Default)]
 pub(super) struct Access<'a> {
     old: Side<'a>,
     new: Side<'a>,
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 struct Side<'a> {
     is_barred: bool,
-    grants: Vec<&'a Grants>,
+    grants: Vec<Cow<'a, Grants>>,
     /// The only entries that can give something that the other side lacks.
     unshared: Entries,
 }
 
 impl<'a> Access<'a> {
+    pub(super) fn new(is_barred: [bool; 2]) -> Self {
+        let [old, new] = is_barred.map(|is_barred| Side { is_barred, ..Side::default() });
+        Self { old, new }
+    }
+
     /// This access together with a default role.
-    pub(super) fn signed_in(&self, comparison: &'a Comparison<'a>, auth_type: &str) -> Self {
-        let mut access = self.clone();
-        if let Some(part) = default_role_of(auth_type).and_then(|role| comparison.roles.get(&role))
-        {
-            access.add(part, !self.old.is_barred, !self.new.is_barred);
-        }
+    pub(super) fn signed_in<'s>(&'s self, role: &Part<'s>) -> Access<'s> {
+        let mut access = Access { old: self.old.borrowed(), new: self.new.borrowed() };
+        access.add(role, self.is_barred().map(|is_barred| !is_barred));
         access
     }
 
-    fn add(&mut self, part: &Part<'a>, held_before: bool, held_after: bool) {
+    pub(super) fn add(&mut self, part: &Part<'a>, [held_before, held_after]: [bool; 2]) {
         let held_throughout = held_before && held_after;
         if held_before {
             self.old.add(part.old, held_throughout.then_some(&part.removed));
@@ -170,6 +119,36 @@ impl<'a> Access<'a> {
         if held_after {
             self.new.add(part.new, held_throughout.then_some(&part.added));
         }
+    }
+
+    /// Merges each side's documents, if that costs less than searching each so many times.
+    pub(super) fn prepare_for(&mut self, searches: usize) {
+        for side in [&mut self.old, &mut self.new] {
+            let entries = || side.grants.iter().flat_map(|grants| grants.entries());
+            let size: usize = side.grants.iter().map(|grants| grants.entries().len()).sum();
+            if side.grants.len() > FEW_DOCUMENTS && size < searches * side.grants.len() {
+                let merged =
+                    Grants::from_entries(side.has_all_permission(), entries().cloned().collect());
+                side.grants = vec![Cow::Owned(merged)];
+            }
+        }
+    }
+
+    pub(super) fn is_barred(&self) -> [bool; 2] {
+        [self.old.is_barred, self.new.is_barred]
+    }
+
+    pub(super) fn grants(&self) -> impl Iterator<Item = &Grants> {
+        self.old.grants.iter().chain(&self.new.grants).map(Cow::as_ref)
+    }
+
+    /// Every effect comes from one of these.
+    pub(super) fn changes(&self) -> impl Iterator<Item = &(Target, Actions)> {
+        self.old.unshared.iter().chain(&self.new.unshared)
+    }
+
+    pub(super) fn change_count(&self) -> usize {
+        self.old.unshared.len() + self.new.unshared.len()
     }
 
     pub(super) fn effects(&self) -> Effects {
@@ -182,9 +161,14 @@ impl<'a> Access<'a> {
 }
 
 impl<'a> Side<'a> {
+    fn borrowed(&self) -> Side<'_> {
+        let grants = self.grants.iter().map(|grants| Cow::Borrowed(grants.as_ref())).collect();
+        Side { is_barred: self.is_barred, grants, unshared: self.unshared.clone() }
+    }
+
     fn add(&mut self, grants: Option<&'a Grants>, unshared: Option<&Entries>) {
         let Some(grants) = grants else { return };
-        self.grants.push(grants);
+        self.grants.push(Cow::Borrowed(grants));
         match unshared {
             Some(entries) => self.unshared.extend_from_slice(entries),
             None => self.unshared.extend(grants.spelt_out()),
@@ -229,7 +213,7 @@ impl<'a> Side<'a> {
     fn within(&self, wildcard: &Target, action: Actions) -> Except {
         let mut parts = Vec::new();
         if wildcard.has_wildcard() {
-            let entries = self.grants.iter().flat_map(|grants| grants.entries());
+            let entries = self.grants.iter().flat_map(|grants| grants.near(wildcard));
             let allowing = entries.filter(|(_, actions)| actions.intersects(action));
             for part in allowing.filter_map(|(target, _)| target.overlap(wildcard)) {
                 if let Err(at) = parts.binary_search(&part) {

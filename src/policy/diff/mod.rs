@@ -3,11 +3,16 @@
 //! A subject's access changes in exactly the ways of the groups that include it.
 
 mod access;
+mod cohorts;
+mod defaults;
+mod overlaps;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use access::{Comparison, Effect, Effects};
 pub(crate) use access::{Direction, Except};
+use access::{Effect, Effects};
+use cohorts::Comparison;
+use defaults::{Defaults, Reaches};
 
 use super::{
     ANONYMOUS, Actions, Name, PermissionType, Policy, Role, Target, documents::auth_type_of,
@@ -94,113 +99,38 @@ impl Group {
 /// The groups whose access differs, the most worrying first.
 pub(crate) fn diff(old: &Policy, new: &Policy) -> Vec<Group> {
     let comparison = Comparison::new(old, new);
-    let mut defaults = DefaultChanges::new(&comparison, old, new);
-    let names: BTreeSet<&Name> =
-        old.users.iter().chain(new.users.iter()).map(|(name, _)| name).collect();
+    let (defaults, mut reaches) = (Defaults::new(&comparison), Reaches::default());
+    let mut cohorts = Vec::new();
+    let mut shared: BTreeMap<(SignIn, Effects), Vec<usize>> = BTreeMap::new();
+    comparison.for_each_cohort(&defaults, |names, access| {
+        for change in defaults.effects_on(cohorts.len(), access, &mut reaches) {
+            shared.entry(change).or_default().push(cohorts.len());
+        }
+        cohorts.push(names);
+    });
+    let members = |listed: &[usize]| {
+        let mut names: Vec<Name> =
+            listed.iter().flat_map(|at| &cohorts[*at]).copied().cloned().collect();
+        names.sort_unstable();
+        names
+    };
 
-    // Anonymous always stands alone, so that a reviewer cannot miss it in a long list.
-    let mut shared: BTreeMap<(bool, SignIn, Effects), Vec<Name>> = BTreeMap::new();
-    for name in names {
-        for (sign_in, effects) in effects_on_user(&comparison, name, &mut defaults) {
-            shared.entry((name == ANONYMOUS, sign_in, effects)).or_default().push(name.clone());
+    let mut groups = Vec::new();
+    for ((sign_in, effects), listed) in shared {
+        // Anonymous always stands alone, so that a reviewer cannot miss it in a long list.
+        let (anonymous, others) = members(&listed).into_iter().partition(|name| name == ANONYMOUS);
+        for names in [anonymous, others].into_iter().filter(|names: &Vec<_>| !names.is_empty()) {
+            groups.push(Group::new(Who::Users { names, sign_in: sign_in.clone() }, &effects));
         }
     }
-
-    let named = shared
-        .into_iter()
-        .map(|((_, sign_in, effects), names)| Group::new(Who::Users { names, sign_in }, &effects));
-    let mut groups: Vec<Group> = named.chain(defaults.into_groups()).collect();
+    for ((auth_type, missed), effects) in defaults.into_effects(reaches) {
+        groups.push(Group::new(Who::Anyone { auth_type, except: members(&missed) }, &effects));
+    }
     let rank = |group: &Group| {
         (!group.opens_to_anonymous(), !group.gains_all_permission(), !group.has_gains())
     };
     groups.sort_by(|a, b| (rank(a), &a.who).cmp(&(rank(b), &b.who)));
     groups
-}
-
-/// What changes for one user, apart from what it shares with everyone of an authentication type.
-fn effects_on_user(
-    comparison: &Comparison<'_>,
-    name: &Name,
-    defaults: &mut DefaultChanges,
-) -> BTreeMap<SignIn, Effects> {
-    let mut by_sign_in: BTreeMap<SignIn, Effects> = BTreeMap::new();
-    let user = comparison.user(name);
-    let own = user.effects();
-    let mut absent_under: BTreeMap<&Effect, Vec<Name>> =
-        own.iter().map(|effect| (effect, Vec::new())).collect();
-    let mut only_under: BTreeMap<Effect, Vec<Name>> = BTreeMap::new();
-
-    for (auth_type, on_anyone) in &mut defaults.0 {
-        let effects = user.signed_in(comparison, auth_type).effects();
-        let has = |effect: &Effect| effects.binary_search(effect).is_ok();
-        for (_, auth_types) in absent_under.iter_mut().filter(|(effect, _)| !has(effect)) {
-            auth_types.push(auth_type.clone());
-        }
-        let mut instances = Vec::new();
-        for (general, reach) in on_anyone.iter_mut().filter(|(effect, _)| !has(effect)) {
-            let instance = effects.iter().find(|effect| effect.is_instance_of(general));
-            match instance {
-                Some(_) => reach.differs_by_user = true,
-                None => reach.missed.push(name.clone()),
-            }
-            instances.extend(instance);
-        }
-        for effect in &effects {
-            if !absent_under.contains_key(effect)
-                && !on_anyone.contains_key(effect)
-                && !instances.contains(&effect)
-            {
-                only_under.entry(effect.clone()).or_default().push(auth_type.clone());
-            }
-        }
-    }
-
-    for (effect, auth_types) in absent_under {
-        by_sign_in.entry(SignIn::AnyBut(auth_types)).or_default().push(effect.clone());
-    }
-    for (effect, auth_types) in only_under {
-        by_sign_in.entry(SignIn::Only(auth_types)).or_default().push(effect);
-    }
-    by_sign_in
-}
-
-/// For each authentication type, the effects on a user with no file.
-struct DefaultChanges(BTreeMap<Name, BTreeMap<Effect, Reach>>);
-
-/// How such an effect bears on the users who do have files.
-#[derive(Default)]
-struct Reach {
-    missed: Vec<Name>,
-    differs_by_user: bool,
-}
-
-impl DefaultChanges {
-    fn new(comparison: &Comparison<'_>, old: &Policy, new: &Policy) -> Self {
-        let on_anyone = |(auth_type, _)| {
-            let effects = Comparison::stranger().signed_in(comparison, auth_type).effects();
-            (
-                Name::new(auth_type),
-                effects.into_iter().map(|effect| (effect, Reach::default())).collect(),
-            )
-        };
-        Self(old.default_roles().chain(new.default_roles()).map(on_anyone).collect())
-    }
-
-    fn into_groups(self) -> impl Iterator<Item = Group> {
-        let mut shared: BTreeMap<Who, Effects> = BTreeMap::new();
-        for (auth_type, effects) in self.0 {
-            for (mut effect, Reach { missed: except, differs_by_user }) in effects {
-                if differs_by_user {
-                    effect.admit_more_exceptions();
-                }
-                shared
-                    .entry(Who::Anyone { auth_type: auth_type.clone(), except })
-                    .or_default()
-                    .push(effect);
-            }
-        }
-        shared.into_iter().map(|(who, effects)| Group::new(who, &effects))
-    }
 }
 
 /// The roles whose grants differ, but that could be held only through a caller's word.
@@ -215,3 +145,6 @@ pub(crate) fn unlisted_changed_roles<'a>(old: &'a Policy, new: &'a Policy) -> BT
     }
     unlisted
 }
+
+#[cfg(test)]
+mod tests;

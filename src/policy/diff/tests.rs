@@ -1,0 +1,77 @@
+//! Counts the work for shapes in which two things grow at once.
+
+use super::*;
+use crate::policy::{Grants, User};
+
+const SIZE: usize = 300;
+
+fn reads(repositories: impl IntoIterator<Item = String>) -> Grants {
+    let allow = |grants: Grants, name: String| {
+        grants.allow(PermissionType::AdapterBasic, &name, "", ["read"]).unwrap()
+    };
+    repositories.into_iter().fold(Grants::new(), allow)
+}
+
+fn numbered(prefix: &str) -> impl Iterator<Item = String> {
+    (0..SIZE).map(move |number| format!("{prefix}{number}"))
+}
+
+/// Each user has a repository of its own, and a role of its own with another.
+fn distinct_users(shared_roles: &[&str]) -> Policy {
+    let mut policy = Policy::new();
+    for name in numbered("u") {
+        policy.set_role(&name, Role::new().with_grants(reads([format!("team-{name}")])));
+        let user = User::new().with_roles(shared_roles).with_roles([&name]);
+        policy.set_user(&name, user.with_grants(reads([name.clone()])));
+    }
+    policy
+}
+
+/// How often a document is searched for a change.
+fn searches(old: &Policy, new: &Policy) -> usize {
+    let comparison = Comparison::new(old, new);
+    let (defaults, mut searches) = (Defaults::new(&comparison), 0);
+    comparison.for_each_cohort(&defaults, |_, access| {
+        let sign_ins = 1 + defaults.bearing_on(access).len();
+        searches += sign_ins * (1 + access.change_count()) * (1 + access.grants().count());
+    });
+    assert!(!diff(old, new).is_empty());
+    searches
+}
+
+fn assert_linear(old: &Policy, new: &Policy) {
+    for searches in [searches(old, new), searches(new, old)] {
+        assert!(searches < 30 * SIZE, "{searches}");
+    }
+}
+
+#[test]
+fn a_large_role_is_compared_once_for_all_of_its_members() {
+    let large = |mut policy: Policy| {
+        policy.set_role("large", Role::new().with_grants(reads(numbered("r"))));
+        policy
+    };
+    assert_linear(&distinct_users(&["large"]), &large(distinct_users(&["large"])));
+    assert_linear(&large(distinct_users(&[])), &large(distinct_users(&["large"])));
+}
+
+#[test]
+fn a_users_many_roles_are_searched_as_one() {
+    let mut new = distinct_users(&[]);
+    new.set_user("kim", User::new().with_roles(numbered("u")));
+    assert_linear(&distinct_users(&[]), &new);
+}
+
+#[test]
+fn a_default_role_costs_only_the_users_that_it_bears_on() {
+    let with_defaults = |mut policy: Policy| {
+        for (role, repository) in numbered("default/t").zip(numbered("u")) {
+            policy.set_role(&role, Role::new().with_grants(reads([repository])));
+        }
+        policy
+    };
+    let mut emptied = distinct_users(&[]);
+    numbered("u").for_each(|role| emptied.remove_role(&role));
+    assert_linear(&distinct_users(&[]), &with_defaults(distinct_users(&[])));
+    assert_linear(&with_defaults(distinct_users(&[])), &with_defaults(emptied));
+}
