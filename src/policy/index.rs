@@ -4,21 +4,20 @@
 //! applying an edit costs about the same in a policy of any size.
 
 use std::{
-    hash::{BuildHasher, Hash, Hasher},
+    hash::{Hash, Hasher},
     sync::Arc,
 };
 
 use foldhash::fast::RandomState;
-use hashbrown::HashTable;
-use indexmap::{Equivalent, IndexMap, IndexSet};
+use indexmap::{Equivalent, IndexMap};
 use smallvec::SmallVec;
 
 use super::{
     Actions, Decision, Grants, Name, PermissionType, Policy, Question, Role, State, Subject,
-    Target, User, WILDCARD, documents::auth_type_of,
+    Target, User, WILDCARD,
+    documents::auth_type_of,
+    shared::{SharedMap, SharedVec},
 };
-
-const USER_SHARDS: usize = 256;
 
 /// An index is rebuilt once it has twice the numbers that it began with, and this many more.
 const SPARE_NUMBERS: usize = 1024;
@@ -29,22 +28,20 @@ type TargetId = u32;
 /// For each type, the actions granted on all of its resources.
 type Everywhere = [Actions; PermissionType::ALL.len()];
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Index {
-    hasher: RandomState,
-    users: Vec<Arc<HashTable<UserEntry>>>,
+    users: SharedMap<Name, UserEntry>,
     /// A role that is missing, disabled or invalid has an empty table.
-    roles: Arc<Vec<RoleEntry>>,
-    role_names: Arc<IndexSet<Name, RandomState>>,
+    roles: SharedVec<RoleEntry>,
+    role_ids: SharedMap<Name, RoleId>,
     default_roles: Arc<IndexMap<Name, RoleId, RandomState>>,
-    targets: Arc<IndexSet<TargetKey, RandomState>>,
+    targets: SharedMap<TargetKey, TargetId>,
     numbers_when_built: usize,
 }
 
 /// Small enough that a typical user is one read from memory.
 #[derive(Clone, Debug)]
 struct UserEntry {
-    name: Name,
     state: State,
     everywhere: Everywhere,
     roles: SmallVec<[RoleId; 4]>,
@@ -67,16 +64,7 @@ struct Grant {
 
 impl Index {
     pub(super) fn new(policy: &Policy) -> Self {
-        let no_users = Arc::default();
-        let mut index = Self {
-            hasher: RandomState::default(),
-            users: vec![no_users; USER_SHARDS],
-            roles: Arc::default(),
-            role_names: Arc::default(),
-            default_roles: Arc::default(),
-            targets: Arc::default(),
-            numbers_when_built: 0,
-        };
+        let mut index = Self::default();
         index.apply(&Policy::new(), policy);
         index.numbers_when_built = index.numbers();
         index
@@ -94,7 +82,7 @@ impl Index {
     }
 
     pub(super) fn decide(&self, subject: Subject<'_>, question: Question<'_>) -> Decision {
-        let user = self.user(subject.user);
+        let user = self.users.get(subject.user);
         let search = self.search(question);
         let mut granted = match user {
             None => Actions::NONE,
@@ -105,12 +93,10 @@ impl Index {
         // Stopping at the first match would cost more in mispredicted branches than it saves.
         let listed = user.map_or(&[][..], |user| &user.roles);
         for role in listed.iter().chain(self.default_roles.get(subject.auth_type)) {
-            granted |= search.in_role(&self.roles[*role as usize]);
+            granted |= search.in_role(&self.roles[*role]);
         }
-        for role in
-            subject.roles().iter().filter_map(|name| self.role_names.get_index_of(name.as_str()))
-        {
-            granted |= search.in_role(&self.roles[role]);
+        for role in subject.roles().iter().filter_map(|name| self.role_ids.get(name.as_str())) {
+            granted |= search.in_role(&self.roles[*role]);
         }
         if granted.intersects(question.actions) {
             Decision::Granted
@@ -119,16 +105,11 @@ impl Index {
         }
     }
 
-    fn user(&self, name: &str) -> Option<&UserEntry> {
-        let hash = self.hasher.hash_one(name);
-        self.users[shard_of(hash)].find(hash, |user| user.name == name)
-    }
-
     fn search(&self, Question { kind, repository, image, .. }: Question<'_>) -> Search {
         let mut targets = SmallVec::new();
         let mut add = |repository, image| {
-            if let Some(id) = self.targets.get_index_of(&TargetRef(kind, repository, image)) {
-                targets.push(id as TargetId);
+            if let Some(id) = self.targets.get(&TargetRef(kind, repository, image)) {
+                targets.push(*id);
             }
         };
         if kind.has_repository() {
@@ -142,7 +123,7 @@ impl Index {
     }
 
     fn numbers(&self) -> usize {
-        self.targets.len() + self.roles.len()
+        self.targets.len() + self.role_ids.len()
     }
 
     fn apply(&mut self, old: &Policy, new: &Policy) {
@@ -158,7 +139,7 @@ impl Index {
         let id = self.role_id(name);
         let grants = role.and_then(Role::grants_in_effect);
         let (everywhere, grants) = grants.map(|grants| self.compile(grants)).unwrap_or_default();
-        Arc::make_mut(&mut self.roles)[id as usize] = RoleEntry {
+        self.roles[id] = RoleEntry {
             bloom: bloom_of(grants.iter().map(|grant| grant.target)),
             everywhere,
             grants: grants.as_slice().into(),
@@ -172,23 +153,14 @@ impl Index {
         let entry = user.map(|user| {
             let roles = user.roles.iter().map(|role| self.role_id(role)).collect();
             let (everywhere, grants) = self.compile(&user.grants);
-            UserEntry { name: name.clone(), state: user.state, everywhere, roles, grants }
+            UserEntry { state: user.state, everywhere, roles, grants }
         });
-        let hash = self.hasher.hash_one(name.as_str());
-        let shard = Arc::make_mut(&mut self.users[shard_of(hash)]);
-        if let Ok(previous) = shard.find_entry(hash, |user| user.name == *name) {
-            previous.remove();
-        }
-        if let Some(entry) = entry {
-            shard.insert_unique(hash, entry, |user| self.hasher.hash_one(user.name.as_str()));
-        }
+        self.users.set(name, entry);
     }
 
     fn role_id(&mut self, name: &Name) -> RoleId {
-        let id = intern(&mut self.role_names, name);
-        if id as usize == self.roles.len() {
-            Arc::make_mut(&mut self.roles).push(RoleEntry::default());
-        }
+        let id = self.role_ids.intern(name);
+        self.roles.grow_to(self.role_ids.len());
         id
     }
 
@@ -198,8 +170,7 @@ impl Index {
             if target.is_everything() {
                 everywhere[target.kind as usize] |= actions;
             } else {
-                compiled
-                    .push(Grant { target: intern(&mut self.targets, &TargetKey(target)), actions });
+                compiled.push(Grant { target: self.targets.intern(&TargetKey(target)), actions });
             }
         }
         compiled.sort_unstable_by_key(|grant| grant.target);
@@ -231,19 +202,8 @@ impl Search {
     }
 }
 
-/// Copies a shared set only when it lacks the key.
-fn intern<K: Clone + Eq + Hash>(set: &mut Arc<IndexSet<K, RandomState>>, key: &K) -> u32 {
-    let known = set.get_index_of(key);
-    known.unwrap_or_else(|| Arc::make_mut(set).insert_full(key.clone()).0) as u32
-}
-
 fn bloom_of(targets: impl Iterator<Item = TargetId>) -> u128 {
     targets.fold(0, |bloom, target| bloom | 1 << (target % u128::BITS))
-}
-
-/// Uses middle bits, because the table inside a shard uses the lowest and the highest.
-fn shard_of(hash: u64) -> usize {
-    (hash >> 32) as usize % USER_SHARDS
 }
 
 /// A target that a request's borrowed names can look up.

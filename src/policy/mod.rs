@@ -30,6 +30,7 @@ pub(crate) mod listing;
 mod listing_cache;
 mod question;
 mod revision;
+mod shared;
 mod snapshot;
 mod types;
 
