@@ -86,14 +86,14 @@ impl Sources {
     pub(super) fn load(&self, location: Location<'_>) -> Result<Loaded, SourceError> {
         let (source, about_config) = self.open(location, false)?;
         let mut loaded = load_once(source)?;
-        loaded.diagnostics.splice(..0, about_config);
+        loaded.diagnostics.prepend(about_config);
         loaded.checked(false)
     }
 
     /// The policy for a command that asks about it. Warnings go to standard error.
     pub(super) fn policy(&self, location: Location<'_>) -> Result<Policy, Failure> {
         let Loaded { policy, diagnostics, .. } = self.load(location)?;
-        output::report(&diagnostics);
+        output::report(diagnostics.as_slice());
         Ok(policy)
     }
 }

@@ -45,7 +45,8 @@ pub(super) fn run(args: &Args, sources: &Sources) -> Outcome {
     if location.policy.or(location.config).is_some() {
         match sources.load(location) {
             Ok(loaded) => {
-                (snapshot, diagnostics) = (Some(Snapshot::new(loaded.policy)), loaded.diagnostics)
+                (snapshot, diagnostics) =
+                    (Some(Snapshot::new(loaded.policy)), loaded.diagnostics.to_vec())
             }
             Err(error) => diagnostics = findings(error)?,
         }

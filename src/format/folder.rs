@@ -1,161 +1,59 @@
 //! Puts the files of a folder together into a policy, one changed file at a time.
 
 use std::{
-    collections::{BTreeSet, HashMap},
+    collections::{BTreeSet, HashMap, HashSet},
+    mem,
     path::Path,
-    sync::Arc,
 };
 
+use foldhash::fast::RandomState;
 use smallvec::SmallVec;
 
 use super::{
-    Content, Diagnostic, FileState, Parsed,
-    key::{Key, ROLES, USERS, name_of, shown_path, stem_of},
-    read::{
-        MAX_DIAGNOSTICS, Mention, Read, Report, RoleChecker, Spellings, check_default_role,
-        doubt_about, file_holds_ban, read_file, read_role, read_user, two_spellings,
-    },
-    yaml::Node,
+    Diagnostic, FileState, Findings, Parsed, PolicyFile,
+    key::{Key, name_of, shown_path, stem_of},
+    read::{MAX_DIAGNOSTICS, RoleChecker, Spellings, two_spellings},
 };
 use crate::{
-    policy::{Bans, MAX_NAME_BYTES, Name, Policy, Role, State, User},
-    text::quote,
+    policy::{Bans, Name, Policy},
+    text::{nearest, quote},
 };
 
-/// One file of a folder, as read.
-pub(crate) struct PolicyFile {
-    key: Key,
-    document: Document,
-    file_state: FileState,
-    mentions: Box<[Mention]>,
-    pub(crate) diagnostics: Box<[Diagnostic]>,
-}
-
-enum Document {
-    User(Arc<User>),
-    Role(Arc<Role>),
-}
+/// With more roles come or gone at once, every suggestion for a missing role is made again.
+const FEW_ROLES: usize = 20;
 
 /// A key without its extension, such as `users/kim`.
 type Stem = Name;
-
-fn read_document(report: &mut Report<'_>, root: &Node, is_user: bool) -> Read<Document> {
-    let mut read = if is_user {
-        read_user(report, root).map(|user| Document::User(user.into()))
-    } else {
-        read_role(report, root).map(|role| Document::Role(role.into()))
-    };
-    if !read.is_banned && report.error_count() == 0 && report.find_hidden_ban() {
-        read.is_banned = true;
-        match &mut read.document {
-            Document::User(user) => Arc::make_mut(user).state = State::Disabled,
-            Document::Role(role) => Arc::make_mut(role).state = State::Disabled,
-        }
-    }
-    read
-}
-
-impl PolicyFile {
-    pub(crate) fn read(root: &Path, key: &Key, content: Content<'_>) -> Self {
-        Self::named(shown_path(root, key), key, content)
-    }
-
-    /// A document that is kept somewhere other than a folder.
-    pub(crate) fn of_document(name: &str, is_user: bool, place: &str, bytes: &[u8]) -> Self {
-        let key = format!("{}/{name}.yaml", if is_user { USERS } else { ROLES });
-        Self::named(place.to_owned(), &key.into(), Ok(bytes))
-    }
-
-    fn named(file: String, key: &Key, content: Content<'_>) -> Self {
-        let (name, is_user) = name_of(stem_of(key));
-        let content = match content {
-            _ if name.contains(char::REPLACEMENT_CHARACTER) => {
-                Err("the file's name is not UTF-8; rename it")
-            }
-            _ if name.len() > MAX_NAME_BYTES => {
-                Err("the file's path makes a name of over 1,024 bytes")
-            }
-            content => content,
-        };
-        let (parsed, mut diagnostics) = match content {
-            Err(cause) => (None, vec![Diagnostic::error(&file, cause)]),
-            Ok(bytes) => {
-                read_file(&file, bytes, 0, |report, root| read_document(report, root, is_user))
-            }
-        };
-        let invalid = || {
-            if is_user {
-                Document::User(User::invalid().into())
-            } else {
-                Document::Role(Role::invalid().into())
-            }
-        };
-        let Read { document, is_banned, mentions } = parsed.unwrap_or_else(|| Read {
-            document: invalid(),
-            is_banned: false,
-            mentions: Vec::new(),
-        });
-        let file_state = match diagnostics.iter().any(Diagnostic::is_error) {
-            _ if is_banned => FileState::Banned,
-            true if content.is_ok_and(file_holds_ban) => FileState::Banned,
-            true => FileState::Invalid,
-            false => FileState::Enabled,
-        };
-        diagnostics.extend(doubt_about(name).map(|doubt| Diagnostic::warning(&file, doubt)));
-        if !is_user {
-            diagnostics.extend(check_default_role(&file, name));
-        }
-        Self {
-            key: key.clone(),
-            document,
-            file_state,
-            mentions: mentions.into(),
-            diagnostics: diagnostics.into(),
-        }
-    }
-
-    pub(crate) fn add_to(&self, policy: &mut Policy) {
-        let name = name_of(stem_of(&self.key)).0.into();
-        match &self.document {
-            Document::User(user) => policy.users.insert(name, Arc::clone(user)),
-            Document::Role(role) => policy.roles.insert(name, Arc::clone(role)),
-        }
-    }
-
-    pub(crate) fn file_state(&self) -> FileState {
-        self.file_state
-    }
-
-    pub(crate) fn bans(&self) -> Bans {
-        let mut bans = Bans::default();
-        if self.file_state == FileState::Banned {
-            let (name, is_user) = name_of(stem_of(&self.key));
-            bans.insert(name, is_user);
-        }
-        bans
-    }
-
-    fn lacks_a_role(&self, policy: &Policy) -> bool {
-        self.mentions.iter().any(|mention| policy.roles.get(&mention.role).is_none())
-    }
-}
 
 #[derive(Default)]
 pub(crate) struct Folder {
     policy: Policy,
     /// The files that claim each name. The first is in effect.
-    files: HashMap<Stem, SmallVec<[PolicyFile; 1]>>,
-    /// The names that may have diagnostics. An edit checks these again, and not the rest.
-    to_check: BTreeSet<Stem>,
+    files: HashMap<Stem, SmallVec<[PolicyFile; 1]>, RandomState>,
     spellings: Spellings,
-    has_lost_a_role: bool,
+    findings: Findings,
+    /// In files with errors.
+    bans: Bans,
+    /// The names whose findings may have changed. An edit checks these again, and not the rest.
+    to_check: BTreeSet<Stem>,
+    /// Those that have come or gone since the last check.
+    changed_roles: HashSet<Name>,
+    /// Those that the findings name, and perhaps some that they no longer do.
+    missing_roles: HashSet<Name>,
 }
 
 impl Folder {
+    /// The state of the file at `key`, if it was read from the same bytes.
+    pub(crate) fn state_if_same(&self, key: &Key, bytes: &[u8]) -> Option<FileState> {
+        let file = self.files.get(stem_of(key))?.iter().find(|file| file.key == *key)?;
+        file.was_read_from(bytes).then(|| file.file_state())
+    }
+
     /// Replaces or removes the file at `key`.
     pub(crate) fn set(&mut self, key: &Key, file: Option<PolicyFile>) {
         let stem = Stem::new(stem_of(key));
         let files = self.files.entry(stem.clone()).or_default();
+        let existed = !files.is_empty();
         files.retain(|file| file.key != *key);
         files.extend(file);
         // `.yaml` is longer than `.yml`, and lower case sorts after upper case.
@@ -165,57 +63,97 @@ impl Folder {
         match files.first() {
             Some(file) => file.add_to(&mut self.policy),
             None if is_user => self.policy.remove_user(name),
-            None => {
-                self.policy.remove_role(name);
-                self.has_lost_a_role = true;
-            }
+            None => self.policy.remove_role(name),
+        }
+        if !is_user && existed == files.is_empty() {
+            self.changed_roles.insert(name.into());
         }
         self.spellings.set(&stem, !files.is_empty());
         self.to_check.extend(self.spellings.variants(&stem).cloned());
-        match files.as_slice() {
-            [] => drop(self.files.remove(&stem)),
-            [only] if only.diagnostics.is_empty() && !only.lacks_a_role(&self.policy) => {}
-            _ => drop(self.to_check.insert(stem)),
+        let may_have_findings = match files.as_slice() {
+            [] => {
+                self.files.remove(&stem);
+                false
+            }
+            [only] => !only.diagnostics.is_empty() || only.lacks_a_role(&self.policy),
+            _ => true,
+        };
+        if may_have_findings || self.findings.has_any_for(&stem) {
+            self.to_check.insert(stem);
         }
     }
 
     pub(crate) fn parsed(&mut self, root: &Path) -> Parsed {
-        if std::mem::take(&mut self.has_lost_a_role) {
-            let lacks_a_role = |file: &PolicyFile| file.lacks_a_role(&self.policy);
-            let affected = self.files.iter().filter(|(_, files)| files.iter().any(lacks_a_role));
-            self.to_check.extend(affected.map(|(stem, _)| stem.clone()));
+        self.follow_changed_roles();
+        let policy = self.policy.clone();
+        let mut checker = RoleChecker::new(&policy);
+        for stem in mem::take(&mut self.to_check) {
+            let (name, is_user) = name_of(&stem);
+            self.bans.remove(name, is_user);
+            let found = self.check(root, &stem, &mut checker);
+            self.findings.set(&stem, found);
         }
-        let (mut diagnostics, mut bans) = (Vec::new(), Bans::default());
-        let mut checker = RoleChecker::new(&self.policy);
-        self.to_check.retain(|stem| {
-            let Some([winner, ignored @ ..]) = self.files.get(stem).map(SmallVec::as_slice) else {
-                return false;
-            };
-            let found_before = diagnostics.len();
-            let file = shown_path(root, &winner.key);
-            diagnostics.extend_from_slice(&winner.diagnostics);
-            bans.extend(&winner.bans());
-            if let Some(rival) = self.spellings.rival(stem, |stem| self.files.contains_key(stem)) {
-                let message = two_spellings(name_of(stem).0, name_of(&rival).0);
-                diagnostics.push(Diagnostic::warning(&file, message));
-            }
-            diagnostics.extend(
-                winner
-                    .mentions
+        Parsed { policy: Some(policy), diagnostics: self.findings.clone(), bans: self.bans.clone() }
+    }
+
+    /// Finds the users who list a role that has gone, or a missing one that has come or has
+    /// another suggestion now.
+    fn follow_changed_roles(&mut self) {
+        let changed = mem::take(&mut self.changed_roles);
+        if changed.is_empty() {
+            return;
+        }
+        let is_affected = |missing: &Name| {
+            changed.len() > FEW_ROLES
+                || changed
                     .iter()
-                    .filter_map(|mention| checker.check(&file, mention))
-                    .take(MAX_DIAGNOSTICS),
-            );
-            diagnostics.extend(ignored.iter().map(|loser| {
-                let message = format!(
-                    "this file is ignored, because {} has the same name",
-                    quote(&winner.key)
-                );
-                Diagnostic::warning(shown_path(root, &loser.key), message)
-            }));
-            diagnostics[found_before..].sort();
-            diagnostics.len() > found_before
-        });
-        Parsed { policy: Some(self.policy.clone()), diagnostics, bans }
+                    .any(|role| role == missing || nearest(missing, [role.as_str()]).is_some())
+        };
+        let gone = changed.iter().filter(|role| self.policy.roles.get(role).is_none()).cloned();
+        let affected: HashSet<Name, RandomState> =
+            self.missing_roles.extract_if(is_affected).chain(gone).collect();
+        if affected.is_empty() {
+            return;
+        }
+        let lists_one =
+            |file: &PolicyFile| file.mentions.iter().any(|it| affected.contains(&it.role));
+        let listing = self.files.iter().filter(|(_, files)| files.iter().any(lists_one));
+        self.to_check.extend(listing.map(|(stem, _)| stem.clone()));
+    }
+
+    /// Also notes the name's ban and missing roles.
+    fn check(
+        &mut self,
+        root: &Path,
+        stem: &Stem,
+        checker: &mut RoleChecker<'_>,
+    ) -> Vec<Diagnostic> {
+        let Some([winner, ignored @ ..]) = self.files.get(stem).map(SmallVec::as_slice) else {
+            return Vec::new();
+        };
+        let (file, mut found) = (shown_path(root, &winner.key), winner.diagnostics.to_vec());
+        if found.iter().any(Diagnostic::is_error) {
+            self.bans.extend(&winner.bans());
+        }
+        if let Some(rival) = self.spellings.rival(stem, |stem| self.files.contains_key(stem)) {
+            let message = two_spellings(name_of(stem).0, name_of(&rival).0);
+            found.push(Diagnostic::warning(&file, message));
+        }
+        let missing = winner.mentions.iter().filter_map(|it| Some((it, checker.check(&file, it)?)));
+        for (mention, warning) in missing.take(MAX_DIAGNOSTICS) {
+            self.missing_roles.insert(mention.role.clone());
+            found.push(warning);
+        }
+        found.extend(ignored.iter().map(|loser| {
+            let message =
+                format!("this file is ignored, because {} has the same name", quote(&winner.key));
+            Diagnostic::warning(shown_path(root, &loser.key), message)
+        }));
+        found.sort();
+        found.shrink_to_fit();
+        found
     }
 }
+
+#[cfg(test)]
+mod tests;

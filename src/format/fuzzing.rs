@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use super::{
-    Diagnostic,
-    folder::{Folder, PolicyFile},
-    read::read_bundle,
+    Parsed, PolicyFile,
+    folder::Folder,
+    read::{Known, read_bundle},
     test_file, write,
 };
 use crate::policy::{Policy, Snapshot};
@@ -17,8 +17,8 @@ pub fn read_every_way(bytes: &[u8]) {
     for key in ["users/kim.yaml".into(), "roles/dev.yaml".into()] {
         folder.set(&key, Some(PolicyFile::read(root, &key, Ok(bytes))));
     }
-    for parsed in [folder.parsed(root), read_bundle("bundle.yaml", bytes)] {
-        let is_valid = !parsed.diagnostics.iter().any(Diagnostic::is_error);
+    for parsed in [folder.parsed(root), read_bundle_twice(bytes)] {
+        let is_valid = !parsed.diagnostics.has_errors();
         if let Some(policy) = parsed.policy.filter(|_| is_valid) {
             assert_round_trip(policy);
         }
@@ -26,8 +26,19 @@ pub fn read_every_way(bytes: &[u8]) {
     drop(test_file::parse("tests.yaml", bytes));
 }
 
+/// What is remembered of a bundle must not change how it reads.
+fn read_bundle_twice(bytes: &[u8]) -> Parsed {
+    let mut known = Known::default();
+    let [first, second] = [(); 2].map(|()| read_bundle("bundle.yaml", bytes, &mut known));
+    assert_eq!(
+        (&first.policy, &first.diagnostics, &first.bans),
+        (&second.policy, &second.diagnostics, &second.bans)
+    );
+    second
+}
+
 fn assert_round_trip(policy: Policy) {
-    let again = read_bundle("again.yaml", write::bundle(&policy).as_bytes());
+    let again = read_bundle("again.yaml", write::bundle(&policy).as_bytes(), &mut Known::default());
     assert_eq!(again.policy.as_ref(), Some(&policy));
     drop(Snapshot::new(policy));
 }

@@ -3,11 +3,14 @@
 #[cfg(feature = "cli")]
 pub(crate) mod config;
 mod diagnostic;
+mod digest;
 pub(crate) mod encoding;
+mod findings;
 pub(crate) mod folder;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 pub(crate) mod key;
+mod policy_file;
 pub(crate) mod read;
 #[cfg(feature = "cli")]
 pub(crate) mod schema;
@@ -20,6 +23,8 @@ pub(crate) mod yaml;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub(crate) use diagnostic::{Malformed, Position};
+pub(crate) use findings::Findings;
+pub(crate) use policy_file::PolicyFile;
 
 use crate::policy::{Bans, Policy};
 
@@ -31,7 +36,7 @@ pub(crate) type Content<'a> = Result<&'a [u8], &'a str>;
 pub(crate) struct Parsed {
     /// `None` if an error belongs to no one user or role, since it may hide any restriction.
     pub(crate) policy: Option<Policy>,
-    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) diagnostics: Findings,
     /// Those that `policy` does not show, because their documents have errors.
     pub(crate) bans: Bans,
 }
@@ -51,4 +56,16 @@ pub(crate) enum FileState {
     /// It says `enabled: false`, whatever errors it has.
     Banned,
     Invalid,
+}
+
+impl FileState {
+    /// The ban, if any, of the file at `key`.
+    pub(crate) fn bans(self, key: &str) -> Bans {
+        let mut bans = Bans::default();
+        if self == Self::Banned {
+            let (name, is_user) = key::name_of(key::stem_of(key));
+            bans.insert(name, is_user);
+        }
+        bans
+    }
 }

@@ -26,6 +26,10 @@ impl Bans {
         if is_user { &mut self.users } else { &mut self.roles }.insert(name.into());
     }
 
+    pub(crate) fn remove(&mut self, name: &str, is_user: bool) {
+        if is_user { &mut self.users } else { &mut self.roles }.remove(name);
+    }
+
     pub(crate) fn extend(&mut self, other: &Self) {
         self.users.extend(other.users.iter().cloned());
         self.roles.extend(other.roles.iter().cloned());

@@ -1,6 +1,11 @@
 //! A map from names to documents that is cheap to copy, and to compare with a changed copy.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::{
+    cmp::Reverse,
+    collections::{BTreeMap, BinaryHeap},
+    iter::{self, Peekable},
+    sync::Arc,
+};
 
 use super::Name;
 
@@ -52,10 +57,21 @@ impl<D: Eq> Catalog<D> {
         entries.map(|(name, document)| (name, document.as_ref()))
     }
 
-    pub(crate) fn sorted(&self) -> Vec<(&Name, &D)> {
-        let mut entries: Vec<_> = self.iter().collect();
-        entries.sort_unstable_by_key(|(name, _)| *name);
-        entries
+    /// By name. It merges the buckets as it goes, so the first few entries cost little.
+    pub(crate) fn sorted(&self) -> impl Iterator<Item = (&Name, &D)> {
+        let mut rests: Vec<_> =
+            self.buckets.iter().map(|bucket| bucket.iter().peekable()).collect();
+        let first = |(at, rest): (usize, &mut Peekable<_>)| {
+            rest.peek().map(|(name, _)| Reverse((*name, at)))
+        };
+        let mut firsts: BinaryHeap<Reverse<(&Name, usize)>> =
+            rests.iter_mut().enumerate().filter_map(first).collect();
+        iter::from_fn(move || {
+            let Reverse((_, at)) = firsts.pop()?;
+            let (name, document) = rests[at].next()?;
+            firsts.extend(first((at, &mut rests[at])));
+            Some((name, document.as_ref()))
+        })
     }
 
     /// The buckets that differ from those of `old`, with their positions.
@@ -69,7 +85,7 @@ impl<D: Eq> Catalog<D> {
     }
 
     /// Each name whose document differs from that in `old`, with the document it has now.
-    pub(super) fn changes<'a>(
+    pub(crate) fn changes<'a>(
         &'a self,
         old: &'a Self,
     ) -> impl Iterator<Item = (&'a Name, Option<&'a D>)> {

@@ -43,6 +43,7 @@ pub use snapshot::Snapshot;
 pub use types::PermissionType;
 
 pub(crate) use bans::Bans;
+pub(crate) use catalog::Catalog;
 pub(crate) use documents::State;
 pub(crate) use grants::Target;
 pub(crate) use question::Request;

@@ -21,6 +21,7 @@ pub use options::{OnInvalid, Options};
 pub(crate) use reloader::load_once;
 
 use crate::{
+    format::Findings,
     policy::{Decision, Question, Snapshot, Subject},
     source::{Diagnostic, Notifier, Source, SourceError},
 };
@@ -66,7 +67,7 @@ pub(crate) struct Status {
     pub(crate) loaded_at: SystemTime,
     pub(crate) is_stale: bool,
     /// From the latest load, whether or not it was applied.
-    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) diagnostics: Findings,
 }
 
 /// A load that changed the status, or that an operator asked for.
@@ -160,7 +161,7 @@ impl LivePolicy {
 
     /// The findings of the latest load, whether or not it was applied.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        self.status().diagnostics.clone()
+        self.status().diagnostics.to_vec()
     }
 
     /// Asks for a full reload, and returns without waiting for it.

@@ -10,6 +10,7 @@ use std::{
 
 use super::{CloseOnDrop, LivePolicy, Observer, OnInvalid, Options, Published, Reload, Status};
 use crate::{
+    format::Findings,
     policy::{Policy, Snapshot},
     source::{Diagnostic, Loaded, Notifier, Severity, Source, SourceError, Trigger},
 };
@@ -147,8 +148,12 @@ impl Reloader {
             Err(SourceError { diagnostics, is_unreachable, bans }) => {
                 // Bans pile up on the policy being served, so only a valid load lifts one.
                 let snapshot = snapshot_of(kept.policy().clone().with_bans(&bans));
-                let status =
-                    Status { snapshot, loaded_at: current.loaded_at, is_stale: true, diagnostics };
+                let status = Status {
+                    snapshot,
+                    loaded_at: current.loaded_at,
+                    is_stale: true,
+                    diagnostics: diagnostics.into(),
+                };
                 let (result, event) = if is_unreachable {
                     (
                         "unreachable",
@@ -171,11 +176,11 @@ impl Reloader {
 fn log(previous: &Status, status: &Status, event: &str, began: Instant) {
     let (revision, policy) = (status.snapshot.revision(), status.snapshot.policy());
     let (users, roles) = (policy.user_count(), policy.role_count());
-    let errors = Diagnostic::count(&status.diagnostics, Severity::Error);
-    let warnings = Diagnostic::count(&status.diagnostics, Severity::Warning);
+    let errors = status.diagnostics.count(Severity::Error);
+    let warnings = status.diagnostics.count(Severity::Warning);
     let duration_ms = began.elapsed().as_micros() as f64 / 1000.0;
     let new_warnings = new_warnings(&previous.diagnostics, &status.diagnostics);
-    match status.diagnostics.iter().find(|found| found.is_error()).map(Diagnostic::to_string) {
+    match status.diagnostics.with_severity(Severity::Error).next().map(Diagnostic::to_string) {
         Some(cause) => tracing::error!(
             revision,
             users,
@@ -195,9 +200,10 @@ fn log(previous: &Status, status: &Status, event: &str, began: Instant) {
 }
 
 /// A warning that has only moved to another line is not new.
-fn new_warnings(before: &[Diagnostic], now: &[Diagnostic]) -> Option<String> {
-    let known: BTreeSet<_> = before.iter().map(|found| (&found.file, &found.message)).collect();
-    let mut new = now.iter().filter(|found| {
+fn new_warnings(before: &Findings, now: &Findings) -> Option<String> {
+    let known: BTreeSet<_> =
+        before.apart_from(now).map(|found| (&found.file, &found.message)).collect();
+    let mut new = now.apart_from(before).filter(|found| {
         found.severity == Severity::Warning && !known.contains(&(&found.file, &found.message))
     });
     let mut shown: Vec<_> =

@@ -4,7 +4,10 @@ use std::{error::Error, fmt};
 
 use super::Diagnostic;
 use crate::{
-    format::{Parsed, folder::PolicyFile, read::read_bundle},
+    format::{
+        Findings, Parsed, PolicyFile,
+        read::{Known, read_bundle},
+    },
     policy::{Bans, Policy},
 };
 
@@ -12,7 +15,7 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct Loaded {
     pub(crate) policy: Policy,
-    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) diagnostics: Findings,
     /// Those that `policy` does not show: in documents with errors, and in files that must wait.
     pub(crate) bans: Bans,
     /// Part of it is older than its source, and a warning says why.
@@ -22,20 +25,20 @@ pub struct Loaded {
 impl Loaded {
     /// A policy with nothing wrong.
     pub fn new(policy: Policy) -> Self {
-        Self { policy, diagnostics: Vec::new(), bans: Bans::default(), is_stale: false }
+        Self { policy, diagnostics: Findings::default(), bans: Bans::default(), is_stale: false }
     }
 
     /// Parses a bundle as the built-in source does. `place` names it in diagnostics. It fails only
     /// if an error belongs to no one user or role.
     pub fn from_bundle(place: &str, bytes: &[u8]) -> Result<Self, SourceError> {
-        Self::from_parsed(read_bundle(place, bytes))
+        Self::from_parsed(read_bundle(place, bytes, &mut Known::default()))
     }
 
     pub(super) fn from_parsed(parsed: Parsed) -> Result<Self, SourceError> {
         let Parsed { policy, diagnostics, bans } = parsed;
         match policy {
             Some(policy) => Ok(Self { policy, diagnostics, bans, is_stale: false }),
-            None => Err(SourceError { bans, ..SourceError::invalid(diagnostics) }),
+            None => Err(SourceError { bans, ..SourceError::invalid(diagnostics.to_vec()) }),
         }
     }
 
@@ -67,7 +70,7 @@ impl Loaded {
 
     /// The findings so far.
     pub fn diagnostics(&self) -> &[Diagnostic] {
-        &self.diagnostics
+        self.diagnostics.as_slice()
     }
 
     /// The policy, unless there is an error among the findings.
@@ -78,9 +81,12 @@ impl Loaded {
     /// Turns errors among the diagnostics into a failure, unless they are tolerated. The policy
     /// that it returns has every ban applied.
     pub(crate) fn checked(mut self, tolerates_errors: bool) -> Result<Self, SourceError> {
-        if !tolerates_errors && self.diagnostics.iter().any(Diagnostic::is_error) {
+        if !tolerates_errors && self.diagnostics.has_errors() {
             self.bans.extend(&Bans::of(&self.policy));
-            return Err(SourceError { bans: self.bans, ..SourceError::invalid(self.diagnostics) });
+            return Err(SourceError {
+                bans: self.bans,
+                ..SourceError::invalid(self.diagnostics.to_vec())
+            });
         }
         Ok(Self { policy: self.policy.with_bans(&self.bans), ..self })
     }

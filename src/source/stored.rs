@@ -11,23 +11,31 @@ use super::{
 };
 use crate::{
     format::{
-        Parsed,
-        folder::{Folder, PolicyFile},
-        read::read_bundle,
+        Parsed, PolicyFile,
+        folder::Folder,
+        read::{Known, read_bundle},
     },
     policy::Bans,
 };
 
 pub(super) struct StoredPolicy<S: Storage> {
-    root: PathBuf,
     pub(super) follower: Follower<S>,
+    applied: Applied,
+}
+
+/// The files that the follower has handed over.
+struct Applied {
+    root: PathBuf,
     folder: Folder,
     bundle: Option<Parsed>,
+    known_in_bundle: Known,
 }
 
 enum Read {
     Bundle(Box<Parsed>),
-    InFolder(PolicyFile),
+    InFolder(Box<PolicyFile>),
+    /// The folder has read these very bytes already, as it has most of a swapped tree.
+    Same(Key, FileState),
 }
 
 impl Document for Read {
@@ -35,6 +43,7 @@ impl Document for Read {
         match self {
             Self::Bundle(_) => FileState::Enabled,
             Self::InFolder(file) => file.file_state(),
+            Self::Same(_, state) => *state,
         }
     }
 
@@ -42,6 +51,7 @@ impl Document for Read {
         match self {
             Self::Bundle(bundle) => bundle.every_ban(),
             Self::InFolder(file) => file.bans(),
+            Self::Same(key, state) => state.bans(key),
         }
     }
 }
@@ -49,7 +59,15 @@ impl Document for Read {
 impl<S: Storage> StoredPolicy<S> {
     pub(super) fn new(root: PathBuf, storage: S) -> Self {
         let follower = Follower::new(root.clone(), storage);
-        Self { root, follower, folder: Folder::default(), bundle: None }
+        Self {
+            follower,
+            applied: Applied {
+                root,
+                folder: Folder::default(),
+                bundle: None,
+                known_in_bundle: Known::default(),
+            },
+        }
     }
 
     /// Calls `wake_at` if it should be loaded again at that time, even with nothing heard.
@@ -58,42 +76,65 @@ impl<S: Storage> StoredPolicy<S> {
         trigger: Trigger,
         wake_at: impl FnOnce(Instant),
     ) -> Result<Option<Loaded>, SourceError> {
-        let parse = |key: &Key, content: Content<'_>| {
-            if !key.is_empty() {
-                return Read::InFolder(PolicyFile::read(&self.root, key, content));
-            }
-            let file = shown_path(&self.root, key);
-            let refused = |cause| Parsed {
-                diagnostics: vec![Diagnostic::error(&file, cause)],
-                ..Parsed::default()
-            };
-            Read::Bundle(content.map_or_else(refused, |bytes| read_bundle(&file, bytes)).into())
-        };
+        let parse = |key: &Key, content: Content<'_>| self.applied.read(key, content);
         let Decision { updates, report, bans, wake_at: due } = self.follower.turn(trigger, parse);
         due.map(wake_at);
         for (key, update) in updates {
-            let parsed = match update {
-                Update::Read(parsed) => Some(parsed),
-                Update::Refused(cause) => Some(parse(&key, Err(&cause))),
-                Update::Removed => None,
-            };
-            match parsed {
-                Some(Read::Bundle(bundle)) => self.bundle = Some(*bundle),
-                Some(Read::InFolder(file)) => self.folder.set(&key, Some(file)),
-                None if key.is_empty() => self.bundle = None,
-                None => self.folder.set(&key, None),
-            }
+            self.applied.update(&key, update);
         }
         let (warnings, is_stale) = match report {
             Report::Starting => return Ok(None),
             Report::Failed(error) => return Err(error.with_bans(&bans)),
             Report::Ready { warnings, is_stale } => (warnings, is_stale),
         };
-        let mut parsed = self.bundle.clone().unwrap_or_else(|| self.folder.parsed(&self.root));
+        let mut parsed = self.applied.parsed();
         parsed.bans.extend(&bans);
         // Whatever makes it stale goes first, as only so many findings are listed.
-        let at = if is_stale { 0 } else { parsed.diagnostics.len() };
-        parsed.diagnostics.splice(at..at, warnings);
+        if is_stale {
+            parsed.diagnostics.prepend(warnings);
+        } else {
+            parsed.diagnostics.extend(warnings);
+        }
         Loaded::from_parsed(parsed).map(|loaded| Some(Loaded { is_stale, ..loaded }))
+    }
+}
+
+impl Applied {
+    fn read(&mut self, key: &Key, content: Content<'_>) -> Read {
+        if !key.is_empty() {
+            return match content.ok().and_then(|bytes| self.folder.state_if_same(key, bytes)) {
+                Some(state) => Read::Same(key.clone(), state),
+                None => Read::InFolder(PolicyFile::read(&self.root, key, content).into()),
+            };
+        }
+        let file = shown_path(&self.root, key);
+        let refused = |cause| Parsed {
+            diagnostics: vec![Diagnostic::error(&file, cause)].into(),
+            ..Parsed::default()
+        };
+        Read::Bundle(
+            content
+                .map_or_else(refused, |bytes| read_bundle(&file, bytes, &mut self.known_in_bundle))
+                .into(),
+        )
+    }
+
+    fn update(&mut self, key: &Key, update: Update<Read>) {
+        let read = match update {
+            Update::Read(read) => Some(read),
+            Update::Refused(cause) => Some(self.read(key, Err(&cause))),
+            Update::Removed => None,
+        };
+        match read {
+            Some(Read::Same(..)) => {}
+            Some(Read::Bundle(bundle)) => self.bundle = Some(*bundle),
+            Some(Read::InFolder(file)) => self.folder.set(key, Some(*file)),
+            None if key.is_empty() => self.bundle = None,
+            None => self.folder.set(key, None),
+        }
+    }
+
+    fn parsed(&mut self) -> Parsed {
+        self.bundle.clone().unwrap_or_else(|| self.folder.parsed(&self.root))
     }
 }

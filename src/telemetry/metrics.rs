@@ -9,7 +9,7 @@ use prometheus::{
 
 use super::{Method, Outcome, Telemetry};
 use crate::{
-    format::{Diagnostic, Severity},
+    format::{Severity},
     policy::PermissionType,
     reload::LivePolicy,
 };
@@ -216,7 +216,7 @@ fn describe_policy(registry: &Registry, policy: &LivePolicy) -> prometheus::Resu
     for severity in [Severity::Error, Severity::Warning] {
         diagnostics
             .with_label_values(&[severity.to_string()])
-            .set(Diagnostic::count(&status.diagnostics, severity) as i64);
+            .set(status.diagnostics.count(severity) as i64);
     }
     let reloads = counters(
         registry,

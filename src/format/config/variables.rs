@@ -18,7 +18,7 @@ pub(super) fn expanded(report: &mut Report<'_>, node: &Node, environment: Enviro
     let mut expand = |node| expanded(report, node, environment);
     let value = match &node.value {
         Value::List(items) => Value::List(items.iter().map(expand).collect()),
-        Value::Map(_) => Value::Map(
+        Value::Map(_) | Value::Taken(_) => Value::Map(
             node.pairs().iter().flat_map(|[key, value]| [key.clone(), expand(value)]).collect(),
         ),
         Value::Plain(text) => Value::Plain(in_text(report, node, text, environment)),

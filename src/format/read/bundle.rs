@@ -1,15 +1,17 @@
 //! A whole policy in one file.
 
 use super::{
-    Entry, Report, RoleChecker, Spellings,
+    Document, Entry, Known, Report, RoleChecker, Spellings,
     bans::{bans_in_bundle, is_extension, is_keyword},
     check_default_role, doubt_about,
+    early::EarlyReader,
     fields::{resembles_enabled, wrapped_field},
-    read_file, read_role, read_user, two_spellings,
+    report::{parse, read_tree},
+    two_spellings,
 };
 use crate::{
     format::{Diagnostic, Parsed, Position, Severity, encoding::decode_lossily, yaml::Node},
-    policy::{Bans, Name, Policy, Role, User},
+    policy::{Bans, Name, Policy, User},
     text::{is_unprintable, nearest, quote},
 };
 
@@ -18,13 +20,21 @@ const SECTIONS: [&str; 2] = ["users", "roles"];
 /// A user's fields stand inside `users` and inside its name.
 const FIELD_DEPTH: usize = 2;
 
-pub(crate) fn read_bundle(file: &str, bytes: &[u8]) -> Parsed {
-    let (read, diagnostics) = read_file(file, bytes, FIELD_DEPTH, read_policy);
-    let mut parsed = Parsed { diagnostics, ..read.unwrap_or_default() };
-    if parsed.diagnostics.iter().any(Diagnostic::is_error) {
+/// What `known` holds from the last version is not read again. It is replaced unless the YAML is
+/// malformed.
+pub(crate) fn read_bundle(file: &str, bytes: &[u8], known: &mut Known) -> Parsed {
+    let mut early = EarlyReader::new(known);
+    let tree = parse(bytes, FIELD_DEPTH, &mut |section, node| early.take(section, node));
+    let (read, diagnostics) =
+        read_tree(file, tree, |report, root| read_policy(report, root, &early));
+    if read.is_some() {
+        *known = early.into_known();
+    }
+    let mut parsed = Parsed { diagnostics: diagnostics.into(), ..read.unwrap_or_default() };
+    if parsed.diagnostics.has_errors() {
         if let Some(advice) = other_kind_of_file(&decode_lossily(bytes)) {
             let error = Diagnostic::error(file, advice).at(Position::START);
-            return Parsed { diagnostics: vec![error], ..Parsed::default() };
+            return Parsed { diagnostics: vec![error].into(), ..Parsed::default() };
         }
         parsed.bans.extend(&bans_in_bundle(bytes));
     }
@@ -50,7 +60,7 @@ fn other_kind_of_file(text: &str) -> Option<&'static str> {
     }
 }
 
-fn read_policy(report: &mut Report<'_>, root: &Node) -> Parsed {
+fn read_policy(report: &mut Report<'_>, root: &Node, early: &EarlyReader<'_>) -> Parsed {
     let (mut users, mut roles) = (None, None);
     for field in report.fields(root, "a bundle, with `users:` and `roles:`") {
         match field.name.as_str() {
@@ -79,29 +89,36 @@ fn read_policy(report: &mut Report<'_>, root: &Node) -> Parsed {
 
     let (mut policy, mut bans) = (Policy::new(), Bans::default());
     for Entry { name, key, value, is_repeated } in &roles {
-        let role = read_role(report, value);
+        let role = early.read(report, value, false);
         if role.is_banned {
             bans.insert(name, false);
         }
-        policy.set_role(name, if *is_repeated { Role::invalid() } else { role.document });
+        let document = if *is_repeated { Document::invalid(false) } else { role.document };
+        document.add_to(&mut policy, name.clone());
         if let Some(warning) = check_default_role(report.file(), name) {
             report.push(warning.at(key.position));
         }
     }
-    read_users(report, &users, &mut policy, &mut bans);
+    read_users(report, early, &users, &mut policy, &mut bans);
     check_spellings(report, &users, |name| policy.users.get(name).is_some());
     check_spellings(report, &roles, |name| policy.roles.get(name).is_some());
     let hidden = report.find_hidden_bans_in_bundle();
     bans.extend(&hidden);
-    Parsed { policy: is_usable.then(|| policy.with_bans(&hidden)), diagnostics: Vec::new(), bans }
+    Parsed { policy: is_usable.then(|| policy.with_bans(&hidden)), bans, ..Parsed::default() }
 }
 
-fn read_users(report: &mut Report<'_>, users: &[Entry<'_>], policy: &mut Policy, bans: &mut Bans) {
+fn read_users(
+    report: &mut Report<'_>,
+    early: &EarlyReader<'_>,
+    users: &[Entry<'_>],
+    policy: &mut Policy,
+    bans: &mut Bans,
+) {
     let defined_roles = policy.clone();
     let mut checker = RoleChecker::new(&defined_roles);
     let mut swallowed = Vec::new();
     for Entry { name, key, value, is_repeated } in users {
-        let user = read_user(report, value);
+        let user = early.read(report, value, true);
         if user.is_banned {
             bans.insert(name, true);
         }
@@ -110,7 +127,7 @@ fn read_users(report: &mut Report<'_>, users: &[Entry<'_>], policy: &mut Policy,
                 report.push(warning);
             }
         }
-        let is_invalid = *is_repeated || user.document == User::invalid();
+        let is_invalid = *is_repeated || user.document.is_invalid();
         if is_invalid {
             find_swallowed_users(value, &mut swallowed);
         }
@@ -124,7 +141,8 @@ fn read_users(report: &mut Report<'_>, users: &[Entry<'_>], policy: &mut Policy,
                 continue;
             }
         }
-        policy.set_user(name, if is_invalid { User::invalid() } else { user.document });
+        let document = if is_invalid { Document::invalid(true) } else { user.document };
+        document.add_to(policy, name.clone());
     }
     for name in swallowed {
         if policy.users.get(name).is_none() {
@@ -177,3 +195,6 @@ fn documents<'n>(report: &mut Report<'_>, section: &'n Node, wanted: &str) -> Ve
     }
     entries
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,6 +1,6 @@
 //! The top-level fields of a user or a role.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, sync::Arc};
 
 use super::{Entry, Report, report::shown};
 use crate::{
@@ -8,7 +8,7 @@ use crate::{
         Position, Severity,
         yaml::{FALSE_WORDS, Node, TRUE_WORDS},
     },
-    policy::{Name, Role, User},
+    policy::{Name, Policy, Role, State, User},
     text::{nearest, without_assigned_password},
 };
 
@@ -26,6 +26,36 @@ pub(crate) struct Mention {
     pub(crate) position: Position,
 }
 
+#[derive(Clone)]
+pub(crate) enum Document {
+    User(Arc<User>),
+    Role(Arc<Role>),
+}
+
+impl Document {
+    pub(crate) fn invalid(is_user: bool) -> Self {
+        if is_user {
+            Self::User(User::invalid().into())
+        } else {
+            Self::Role(Role::invalid().into())
+        }
+    }
+
+    pub(super) fn is_invalid(&self) -> bool {
+        match self {
+            Self::User(user) => user.state == State::Invalid,
+            Self::Role(role) => role.state == State::Invalid,
+        }
+    }
+
+    pub(crate) fn add_to(self, policy: &mut Policy, name: Name) {
+        match self {
+            Self::User(user) => policy.users.insert(name, user),
+            Self::Role(role) => policy.roles.insert(name, role),
+        }
+    }
+}
+
 /// A user or a role, which is invalid if its document has an error.
 pub(crate) struct Read<D> {
     pub(crate) document: D,
@@ -35,12 +65,20 @@ pub(crate) struct Read<D> {
 }
 
 impl<D> Read<D> {
-    pub(crate) fn map<T>(self, wrap: impl FnOnce(D) -> T) -> Read<T> {
+    fn map<T>(self, wrap: impl FnOnce(D) -> T) -> Read<T> {
         Read { document: wrap(self.document), is_banned: self.is_banned, mentions: self.mentions }
     }
 }
 
-pub(crate) fn read_user(report: &mut Report<'_>, document: &Node) -> Read<User> {
+pub(crate) fn read_document(report: &mut Report<'_>, node: &Node, is_user: bool) -> Read<Document> {
+    if is_user {
+        read_user(report, node).map(|user| Document::User(user.into()))
+    } else {
+        read_role(report, node).map(|role| Document::Role(role.into()))
+    }
+}
+
+fn read_user(report: &mut Report<'_>, document: &Node) -> Read<User> {
     let errors_before = report.error_count();
     let (mut user, mut is_banned, mut mentions) = (User::new(), false, Vec::new());
     for field in report.fields(document, "a user's fields, such as `roles:`") {
@@ -60,7 +98,7 @@ pub(crate) fn read_user(report: &mut Report<'_>, document: &Node) -> Read<User> 
     Read { document, is_banned, mentions }
 }
 
-pub(crate) fn read_role(report: &mut Report<'_>, document: &Node) -> Read<Role> {
+fn read_role(report: &mut Report<'_>, document: &Node) -> Read<Role> {
     let errors_before = report.error_count();
     let (mut role, mut is_banned) = (Role::new(), false);
     for field in report.fields(document, "a role's fields, such as `permissions:`") {

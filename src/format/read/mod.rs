@@ -3,6 +3,7 @@
 mod bans;
 mod bundle;
 mod document;
+mod early;
 mod excerpt;
 mod fields;
 mod mapping;
@@ -13,7 +14,8 @@ mod spellings;
 
 pub(crate) use bans::file_holds_ban;
 pub(crate) use bundle::read_bundle;
-pub(crate) use document::{DROPPED_FIELDS, Mention, Read, read_role, read_user};
+pub(crate) use document::{DROPPED_FIELDS, Document, Mention, Read, read_document};
+pub(crate) use early::Known;
 pub(crate) use mapping::Entry;
 pub(crate) use permissions::BASIC_ALIAS;
 pub(crate) use references::{RoleChecker, check_default_role};

@@ -1,9 +1,11 @@
 //! Collects the diagnostics of one file.
 
+use std::borrow::Cow;
+
 use super::excerpt::{Lines, without_password};
 use crate::{
     format::{
-        Diagnostic, Position, Severity,
+        Diagnostic, Malformed, Position, Severity,
         encoding::decode,
         yaml::{self, Node},
     },
@@ -22,17 +24,26 @@ pub(crate) fn read_file<T>(
     field_depth: usize,
     read: impl FnOnce(&mut Report<'_>, &Node) -> T,
 ) -> (Option<T>, Vec<Diagnostic>) {
-    let parsed = decode(bytes).and_then(|text| Ok((yaml::parse(&text, field_depth)?, text)));
+    read_tree(file, parse(bytes, field_depth, &mut |_, _| None), read)
+}
+
+pub(super) fn parse<'a>(
+    bytes: &'a [u8],
+    field_depth: usize,
+    take: yaml::Take<'_>,
+) -> Result<(Node, Cow<'a, str>), Malformed> {
+    let text = decode(bytes)?;
+    Ok((yaml::parse_taking(&text, field_depth, take)?, text))
+}
+
+pub(super) fn read_tree<T>(
+    file: &str,
+    parsed: Result<(Node, Cow<'_, str>), Malformed>,
+    read: impl FnOnce(&mut Report<'_>, &Node) -> T,
+) -> (Option<T>, Vec<Diagnostic>) {
     match parsed {
         Ok((root, text)) => {
-            let mut report = Report {
-                file,
-                lines: Lines::new(&text),
-                kept: Vec::new(),
-                errors: 0,
-                others: 0,
-                enabled_fields: Vec::new(),
-            };
+            let mut report = Report::new(file, &text, MAX_DIAGNOSTICS);
             (Some(read(&mut report, &root)), report.finish())
         }
         Err(malformed) => {
@@ -45,6 +56,8 @@ pub(crate) struct Report<'a> {
     file: &'a str,
     lines: Lines<'a>,
     kept: Vec<Diagnostic>,
+    /// How many of each severity are kept.
+    room: usize,
     errors: usize,
     others: usize,
     /// Where `enabled` has been read as a field.
@@ -52,6 +65,19 @@ pub(crate) struct Report<'a> {
 }
 
 impl<'a> Report<'a> {
+    fn new(file: &'a str, text: &'a str, room: usize) -> Self {
+        let (lines, kept, enabled_fields) = (Lines::new(text), Vec::new(), Vec::new());
+        Self { file, lines, kept, room, errors: 0, others: 0, enabled_fields }
+    }
+
+    pub(super) fn counting_only() -> Self {
+        Self::new("", "", 0)
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.errors + self.others == 0
+    }
+
     pub(super) fn text(&self) -> &'a str {
         self.lines.text
     }
@@ -102,7 +128,7 @@ impl<'a> Report<'a> {
     fn has_room_for(&mut self, severity: Severity) -> bool {
         let seen = if severity == Severity::Error { &mut self.errors } else { &mut self.others };
         *seen += 1;
-        *seen <= MAX_DIAGNOSTICS
+        *seen <= self.room
     }
 
     fn finish(mut self) -> Vec<Diagnostic> {

@@ -9,21 +9,29 @@
 //! 2. If that is not enough, each invalid `pass:` line loses its value to a third stand-in, which
 //!    must come back as a whole scalar of a block mapping, or it may have hidden other fields.
 
-use super::{Malformed, Node, Position, Value, tree};
+use super::{Malformed, Node, Position, Take, Value, tree};
 use crate::{format::encoding::LINE_SEPARATORS, policy::Name};
 
 /// `field_depth` counts the mappings around the one that may have a `pass` field.
 pub(crate) fn parse(text: &str, field_depth: usize) -> Result<Node, Malformed> {
+    parse_taking(text, field_depth, &mut |_, _| None)
+}
+
+pub(crate) fn parse_taking(
+    text: &str,
+    field_depth: usize,
+    take: Take<'_>,
+) -> Result<Node, Malformed> {
     check_line_separators(text)?;
-    parse_standard(text).or_else(|error| {
+    tree::build(text, None, take).or_else(|error| {
         let Some(stand_ins) = StandIns::absent_from(text) else { return Err(error) };
-        let retry = |adapted: &str, previous: &str, error| {
+        let mut retry = |adapted: &str, previous: &str, error| {
             if adapted == previous {
                 return Err(error);
             }
-            tree::build(adapted, &|scalar, is_plain_in_block| {
-                stand_ins.restore(scalar, is_plain_in_block)
-            })
+            let restore =
+                |scalar: &str, is_plain_in_block| stand_ins.restore(scalar, is_plain_in_block);
+            tree::build(adapted, Some(&restore), take)
         };
         let starred = stand_ins.replace_stars(text);
         retry(&starred, text, error).or_else(|error| {
@@ -49,7 +57,7 @@ fn check_line_separators(text: &str) -> Result<(), Malformed> {
 }
 
 fn parse_standard(text: &str) -> Result<Node, Malformed> {
-    tree::build(text, &|scalar, _| Some(scalar.into()))
+    tree::build(text, None, &mut |_, _| None)
 }
 
 struct StandIns {
@@ -120,6 +128,9 @@ impl StandIns {
     }
 
     fn restore(&self, scalar: &str, is_plain_in_block: bool) -> Option<Name> {
+        if scalar.is_ascii() {
+            return Some(scalar.into());
+        }
         if scalar.contains(self.password) {
             return (is_plain_in_block && scalar.chars().eq([self.password]))
                 .then(|| "(password)".into());

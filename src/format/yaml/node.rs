@@ -23,6 +23,8 @@ pub(crate) enum Value {
     List(Rc<[Node]>),
     /// Keys and values in turn, with duplicates and `<<` left for the reader.
     Map(Rc<[Node]>),
+    /// A mapping that was taken out of the tree as it was parsed, by the number that it was given.
+    Taken(usize),
 }
 
 impl Node {
@@ -38,7 +40,7 @@ impl Node {
     pub(crate) fn text(&self) -> Option<&Name> {
         match &self.value {
             Value::Plain(text) | Value::Quoted(text) => Some(text),
-            Value::List(_) | Value::Map(_) => None,
+            Value::List(_) | Value::Map(_) | Value::Taken(_) => None,
         }
     }
 
@@ -88,7 +90,7 @@ impl Node {
         match self.value {
             Value::Plain(_) | Value::Quoted(_) => "text",
             Value::List(_) => "a list",
-            Value::Map(_) => "a mapping",
+            Value::Map(_) | Value::Taken(_) => "a mapping",
         }
     }
 
@@ -114,7 +116,7 @@ impl Node {
                 }
                 yaml.push(']');
             }
-            Value::Map(_) => {
+            Value::Map(_) | Value::Taken(_) => {
                 yaml.push('{');
                 for [key, value] in self.pairs() {
                     key.write_flow(yaml);

@@ -1,16 +1,22 @@
 //! Builds a tree from the parser's events, stopping as soon as a limit is passed.
 
-use std::{borrow::Cow, collections::HashMap, ops::RangeInclusive};
+use std::{collections::HashMap, ops::RangeInclusive};
 
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError, Span, Tag};
 
-use super::{Malformed, Node, PASSWORD_KEYS, Position, Value, syntax_errors::likely_cause};
+use super::{
+    Malformed, Node, PASSWORD_KEYS, Position, Value, lookahead, syntax_errors::likely_cause,
+};
 use crate::policy::Name;
 
-const MAX_DEPTH: usize = 32;
+pub(super) const MAX_DEPTH: usize = 32;
 
 /// Aliases may add this many values to a file, and one more for each of its bytes.
 const ALIAS_ALLOWANCE: usize = 1_000_000;
+
+/// A tree may hold this many values, or in a larger file one for each `BYTES_PER_VALUE`.
+const MAX_VALUES: usize = 1_000_000;
+const BYTES_PER_VALUE: usize = 4;
 
 const TABS: &str = "a tab cannot indent a line; indent with spaces";
 
@@ -18,15 +24,24 @@ const TABS: &str = "a tab cannot indent a line; indent with spaces";
 /// is unquoted and outside `[]` and `{}`.
 pub(super) type Restore<'a> = &'a dyn Fn(&str, bool) -> Option<Name>;
 
+/// Is offered each mapping two keys below the root, with the outer key, if no alias or merge can
+/// reach it. By returning a number, it has the tree keep only that.
+pub(crate) type Take<'a> = &'a mut dyn FnMut(&str, &Node) -> Option<usize>;
+
 /// The one document of `text`, which is blank if there is none.
-pub(super) fn build(text: &str, restore: Restore<'_>) -> Result<Node, Malformed> {
-    // Without the marker, a JSON file might be one long key, and the parser would hold it all.
-    let lead = if text.starts_with(['{', '[']) { "--- " } else { "" };
-    let marked =
-        if lead.is_empty() { Cow::Borrowed(text) } else { Cow::Owned([lead, text].concat()) };
+pub(super) fn build(
+    text: &str,
+    restore: Option<Restore<'_>>,
+    take: Take<'_>,
+) -> Result<Node, Malformed> {
+    let (marked, marked_line) = lookahead::mark_json(text);
+    lookahead::check(&marked)?;
     let mut builder = Builder {
-        lead,
+        marked_line,
         restore,
+        take,
+        values: 0,
+        max_values: MAX_VALUES.max(text.len() / BYTES_PER_VALUE),
         tabbed_lines: tabbed_lines(text),
         open: Vec::new(),
         nodes: Vec::new(),
@@ -42,9 +57,12 @@ pub(super) fn build(text: &str, restore: Restore<'_>) -> Result<Node, Malformed>
 }
 
 struct Builder<'a> {
-    /// What the parser was given before the file's first line.
-    lead: &'static str,
-    restore: Restore<'a>,
+    /// The line that the parser was given with a marker before it.
+    marked_line: Option<usize>,
+    restore: Option<Restore<'a>>,
+    take: Take<'a>,
+    values: usize,
+    max_values: usize,
     tabbed_lines: Vec<u32>,
     open: Vec<Collection>,
     /// The children of every open collection.
@@ -60,6 +78,7 @@ struct Collection {
     position: Position,
     anchor: usize,
     first_child: usize,
+    values_before: usize,
     extent: Extent,
 }
 
@@ -86,7 +105,7 @@ impl Builder<'_> {
                     let last = if is_plain { self.position_of(&span.end) } else { position };
                     self.check_indentation(position.line..=last.line)?;
                 }
-                let text = (self.restore)(&text, is_plain && !self.is_in_flow()).ok_or_else(|| {
+                let text = self.restore.map_or_else(|| Some(Name::new(&text)), |restore| restore(&text, is_plain && !self.is_in_flow())).ok_or_else(|| {
                     Malformed::new(position, "this `pass` is not valid YAML, and where it ends is unclear; quote it, on one line")
                 })?;
                 // Reading long text costs more, each time that an alias repeats it.
@@ -116,6 +135,7 @@ impl Builder<'_> {
                     position,
                     anchor,
                     first_child: self.nodes.len(),
+                    values_before: self.values,
                     extent,
                 });
                 Ok(())
@@ -127,12 +147,15 @@ impl Builder<'_> {
                 let children = self.nodes.drain(closed.first_child..).collect();
                 let value =
                     if closed.is_map { Value::Map(children) } else { Value::List(children) };
-                let node = Node {
+                let mut node = Node {
                     value,
                     position: closed.position,
                     is_secret: self.follows_password_key(),
                     has_anchor,
                 };
+                if let Some(number) = self.offer(&node) {
+                    (node.value, self.values) = (Value::Taken(number), closed.values_before);
+                }
                 self.add(node, closed.extent, closed.anchor)
             }
             Event::Alias(anchor) => {
@@ -154,7 +177,25 @@ impl Builder<'_> {
         }
     }
 
+    fn offer(&mut self, node: &Node) -> Option<usize> {
+        let [root, section] = &self.open[..] else { return None };
+        let (outer, inner) = self.nodes.split_at(section.first_child);
+        let is_value_in = |parent: &Collection, before: &[Node]| {
+            parent.is_map && parent.anchor == 0 && before.len() % 2 == 1
+        };
+        let is_apart = is_value_in(root, outer)
+            && is_value_in(section, inner)
+            && !node.has_anchor
+            && !inner.last()?.is_plain("<<");
+        (is_apart && matches!(node.value, Value::Map(_)))
+            .then(|| (self.take)(outer.last()?.text()?, node))?
+    }
+
     fn add(&mut self, node: Node, extent: Extent, anchor: usize) -> Result<(), Malformed> {
+        self.values += 1;
+        if self.values > self.max_values {
+            return Err(too_many_values(node.position));
+        }
         if anchor != 0 {
             self.anchors.insert(anchor, (node.clone(), extent));
         }
@@ -177,7 +218,8 @@ impl Builder<'_> {
     }
 
     fn position_of(&self, marker: &Marker) -> Position {
-        let lead = if marker.line() == 1 { self.lead.len() } else { 0 };
+        let lead =
+            if Some(marker.line()) == self.marked_line { lookahead::MARKER.len() } else { 0 };
         Position {
             line: marker.line() as u32,
             column: marker.col().saturating_sub(lead) as u32 + 1,
@@ -226,6 +268,13 @@ impl Builder<'_> {
             info => Malformed::new(position, likely_cause(info, text, position.line as usize)),
         }
     }
+}
+
+fn too_many_values(position: Position) -> Malformed {
+    Malformed::new(
+        position,
+        "the file has over 1,000,000 values, and over one for every 4 bytes; split it",
+    )
 }
 
 fn too_deep(position: Position) -> Malformed {

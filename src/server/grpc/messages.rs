@@ -80,9 +80,7 @@ pub(super) fn permission(permission: Permission) -> proto::Permission {
 pub(super) fn policy_status(status: &reload::Status) -> proto::PolicyStatus {
     let policy = status.snapshot.policy();
     let by_severity = [Severity::Error, Severity::Warning, Severity::Note].into_iter();
-    let listed = by_severity.flat_map(|severity| {
-        status.diagnostics.iter().filter(move |found| found.severity == severity)
-    });
+    let listed = by_severity.flat_map(|severity| status.diagnostics.with_severity(severity));
     proto::PolicyStatus {
         revision: status.snapshot.revision().to_owned(),
         stale: status.is_stale,
@@ -90,8 +88,8 @@ pub(super) fn policy_status(status: &reload::Status) -> proto::PolicyStatus {
         user_count: policy.user_count() as u32,
         role_count: policy.role_count() as u32,
         diagnostics: listed.take(MAX_LISTED_DIAGNOSTICS).map(diagnostic).collect(),
-        error_count: Diagnostic::count(&status.diagnostics, Severity::Error) as u32,
-        warning_count: Diagnostic::count(&status.diagnostics, Severity::Warning) as u32,
+        error_count: status.diagnostics.count(Severity::Error) as u32,
+        warning_count: status.diagnostics.count(Severity::Warning) as u32,
     }
 }
 

@@ -3,16 +3,21 @@
 use std::{
     fs::{self, File, Metadata},
     io::{self, Read},
-    os::unix::fs::MetadataExt,
+    os::{
+        fd::{AsFd, OwnedFd},
+        unix::fs::MetadataExt,
+    },
     path::Path,
+    sync::Arc,
     time::{Duration, SystemTime},
 };
 
 use rustix::{
-    fs::{Mode, OFlags},
+    fs::{CWD, Mode, OFlags},
     io::Errno,
 };
 
+use super::listing::Place;
 use crate::source::{
     Diagnostic, SourceError,
     follow::storage::{Entry, MAX_FILE_BYTES, Version},
@@ -49,14 +54,51 @@ pub(super) fn is_absent(error: &io::Error) -> bool {
     matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory)
 }
 
+/// Reads file after file. It keeps their folder open, so that the kernel walks its path once.
+#[derive(Default)]
+pub(super) struct Reader {
+    folder: Option<(Arc<Path>, OwnedFd)>,
+    buffer: Vec<u8>,
+}
+
+impl Reader {
+    /// `None` if the file is no longer at that version.
+    pub(super) fn read(
+        &mut self,
+        place: &Place,
+        key: &str,
+        version: Version,
+    ) -> io::Result<Option<&[u8]>> {
+        let is_read = match open_folder(&mut self.folder, place) {
+            Some(folder) => read_version(folder, Place::file_name(key), version, &mut self.buffer),
+            None => read_version(CWD, &place.path(key), version, &mut self.buffer),
+        };
+        Ok(is_read?.then_some(&self.buffer))
+    }
+}
+
+/// On a failure, opening the file by its whole path says what is wrong.
+fn open_folder<'a>(
+    open: &'a mut Option<(Arc<Path>, OwnedFd)>,
+    place: &Place,
+) -> Option<&'a OwnedFd> {
+    let Place::In(folder) = place else { return None };
+    if open.as_ref().is_none_or(|(path, _)| !Arc::ptr_eq(path, folder)) {
+        let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC;
+        *open = Some((Arc::clone(folder), rustix::fs::open(&**folder, flags, Mode::empty()).ok()?));
+    }
+    open.as_ref().map(|(_, descriptor)| descriptor)
+}
+
 /// Fills `buffer` with the file. Returns `false` if it is no longer at that version.
-pub(super) fn read_version(
+fn read_version(
+    folder: impl AsFd,
     path: &Path,
     version: Version,
     buffer: &mut Vec<u8>,
 ) -> io::Result<bool> {
     let flags = OFlags::RDONLY | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC;
-    let mut file = match rustix::fs::open(path, flags, Mode::empty()) {
+    let mut file = match rustix::fs::openat(folder, path, flags, Mode::empty()) {
         Ok(descriptor) => File::from(descriptor),
         Err(Errno::NOENT | Errno::NOTDIR | Errno::STALE) => return Ok(false),
         Err(error) => return Err(error.into()),
@@ -81,7 +123,7 @@ pub(crate) fn read_small_file(path: &Path) -> Result<Vec<u8>, SourceError> {
     let mut bytes = Vec::new();
     match entry_of(&fs::metadata(path).map_err(failed)?, MAX_FILE_BYTES) {
         Entry::Refused(cause) => Err(refused(cause)),
-        Entry::File(version) if read_version(path, version, &mut bytes).map_err(failed)? => {
+        Entry::File(version) if read_version(CWD, path, version, &mut bytes).map_err(failed)? => {
             Ok(bytes)
         }
         _ => Err(refused("the file changed while it was being read")),

@@ -58,9 +58,13 @@ pub(crate) enum Place {
 }
 
 impl Place {
+    pub(super) fn file_name(key: &str) -> &Path {
+        key.rsplit('/').next().unwrap_or_default().as_ref()
+    }
+
     pub(super) fn path(&self, key: &str) -> PathBuf {
         match self {
-            Self::In(folder) => folder.join(key.rsplit('/').next().unwrap_or_default()),
+            Self::In(folder) => folder.join(Self::file_name(key)),
             Self::At(path) => path.to_path_buf(),
         }
     }

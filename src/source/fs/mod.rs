@@ -16,7 +16,7 @@ use std::{
 };
 
 pub(crate) use content::read_small_file;
-use content::{age, cannot_be_read, entry_of, is_absent, read_version};
+use content::{Reader, age, cannot_be_read, entry_of, is_absent};
 use events::Activity;
 use kernel::Mount;
 pub(crate) use listing::Layout;
@@ -162,7 +162,7 @@ impl Storage for Disk {
         let is_open = |request: &Request<'_, Place>| {
             !request.trusts_events && open_files.contains(&request.version.inode)
         };
-        let mut buffer = Vec::new();
+        let mut reader = Reader::default();
         let mut inspect = |request: &Request<'_, Place>| {
             let Request { key, version, .. } = *request;
             let mut obstacle = is_open(request).then_some(Obstacle::Writer);
@@ -172,9 +172,9 @@ impl Storage for Disk {
             if !request.wants_content {
                 return Inspection { content: None, obstacle };
             }
-            let content = match read_version(&request.place.path(key), version, &mut buffer) {
-                Ok(true) => Ok(parse(key, Ok(&buffer))),
-                Ok(false) => Err(Obstacle::Changed),
+            let content = match reader.read(request.place, key, version) {
+                Ok(Some(bytes)) => Ok(parse(key, Ok(bytes))),
+                Ok(None) => Err(Obstacle::Changed),
                 Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
                     Ok(parse(key, Err("cannot be read: permission denied")))
                 }

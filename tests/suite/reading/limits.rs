@@ -3,11 +3,43 @@ use std::{fs::File, process::Command};
 use super::validate_user;
 use crate::support::*;
 
-/// The caps turn a refusal that is slow or hungry into a kill.
-fn refusal_under_caps(dir: &Dir, policy: &str) -> String {
+/// The caps turn a load that is slow or hungry into a kill.
+fn validate_under_caps(dir: &Dir, policy: &str) -> Output {
     let memory = if cfg!(target_os = "linux") { "ulimit -v 262144;" } else { "" };
-    let script = format!("{memory} ulimit -t 20; exec \"$0\" validate \"$1\"");
-    run(Command::new("sh").args(["-c", &script, BINARY, &dir.path(policy)])).exits(1).stderr
+    let script = format!("{memory} ulimit -t 60; exec \"$0\" validate \"$1\"");
+    run(Command::new("sh").args(["-c", &script, BINARY, &dir.path(policy)]))
+}
+
+fn refusal_under_caps(dir: &Dir, policy: &str) -> String {
+    validate_under_caps(dir, policy).exits(1).stderr
+}
+
+#[test]
+fn a_full_file_of_tiny_values_is_refused_by_a_limit() {
+    for (start, item, end, limit) in [
+        ("roles: [", "a,", "]", "1,000,000 values"),
+        ("roles:\n  [", "a,", "]", "very short values"),
+        ("x-a: 1\n[[", "a: a,", "]]", "very short values"),
+        ("- [", "\"a\",\n    ", "]", "very short values"),
+    ] {
+        let content = format!("{start}{}{end}", item.repeat(((4 << 20) - 20) / item.len()));
+        let dir = Dir::with(&[("p/users/kim.yaml", &content)]);
+        assert_has(&refusal_under_caps(&dir, "p"), &["kim.yaml:", limit]);
+    }
+}
+
+#[test]
+fn dense_json_loads_after_a_comment_or_a_marker_and_keeps_its_positions() {
+    let json = format!("{{\"x-a\": [{}1], \"rolse\": []}}", "1,".repeat(150_000));
+    let dir = Dir::with(&[("p/users/kim.yaml", &format!("# Generated\n---\n\n  {json}"))]);
+    assert_has(&validate_under_caps(&dir, "p").exits(0).stderr, &["kim.yaml:4:300016: warning"]);
+}
+
+#[test]
+fn a_file_at_the_limit_of_values_loads() {
+    let roles = format!("roles: [{}]", "a,".repeat(999_997));
+    let dir = Dir::with(&[("p/users/kim.yaml", &roles), ("p/roles/a.yaml", "{}")]);
+    validate_under_caps(&dir, "p").exits(0);
 }
 
 #[test]

@@ -8,7 +8,7 @@ fn as_strings(node: &Node) -> Yaml {
     match &node.value {
         Value::Plain(text) | Value::Quoted(text) => Yaml::String(text.to_string()),
         Value::List(items) => Yaml::Sequence(items.iter().map(as_strings).collect()),
-        Value::Map(_) => Yaml::Mapping(
+        Value::Map(_) | Value::Taken(_) => Yaml::Mapping(
             node.pairs().iter().map(|[key, value]| (as_strings(key), as_strings(value))).collect(),
         ),
     }

@@ -82,7 +82,7 @@ impl Run {
         let Some(outcome) = outcome.transpose() else { return Ok(()) };
         let (policy, is_stale, diagnostics) = match outcome.and_then(|loaded| loaded.checked(false))
         {
-            Ok(loaded) => (loaded.policy, loaded.is_stale, loaded.diagnostics),
+            Ok(loaded) => (loaded.policy, loaded.is_stale, loaded.diagnostics.to_vec()),
             Err(error) => (self.served.clone().with_bans(&error.bans), true, error.diagnostics),
         };
         (self.served, self.is_stale) = (policy, is_stale);

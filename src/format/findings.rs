@@ -1,0 +1,103 @@
+//! All the diagnostics of a policy.
+
+use std::sync::{Arc, OnceLock};
+
+use super::{Diagnostic, Severity};
+use crate::policy::{Catalog, Name};
+
+/// Copies share what a folder's files say, so a warning in every file adds nothing to an edit.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Findings {
+    leading: Vec<Diagnostic>,
+    of_files: Catalog<Vec<Diagnostic>>,
+    /// Of those in `of_files`, by severity.
+    counts: [usize; 3],
+    trailing: Vec<Diagnostic>,
+    listed: OnceLock<Vec<Diagnostic>>,
+}
+
+impl From<Vec<Diagnostic>> for Findings {
+    fn from(leading: Vec<Diagnostic>) -> Self {
+        Self { leading, ..Self::default() }
+    }
+}
+
+impl PartialEq for Findings {
+    fn eq(&self, other: &Self) -> bool {
+        // A finding about no one file is the same at either end.
+        self.of_files == other.of_files && self.loose().eq(other.loose())
+    }
+}
+
+impl Findings {
+    pub(crate) fn prepend(&mut self, found: Vec<Diagnostic>) {
+        self.listed.take();
+        self.leading.splice(..0, found);
+    }
+
+    pub(crate) fn extend(&mut self, found: impl IntoIterator<Item = Diagnostic>) {
+        self.listed.take();
+        self.trailing.extend(found);
+    }
+
+    /// Replaces what the files of one user or role say.
+    pub(super) fn set(&mut self, stem: &Name, found: Vec<Diagnostic>) {
+        let before = self.of_files.get(stem).map_or(&[][..], Vec::as_slice);
+        if before == found {
+            return;
+        }
+        self.listed.take();
+        before.iter().for_each(|found| self.counts[found.severity as usize] -= 1);
+        found.iter().for_each(|found| self.counts[found.severity as usize] += 1);
+        if found.is_empty() {
+            self.of_files.remove(stem);
+        } else {
+            self.of_files.insert(stem.clone(), Arc::new(found));
+        }
+    }
+
+    pub(super) fn has_any_for(&self, stem: &str) -> bool {
+        self.of_files.get(stem).is_some()
+    }
+
+    fn loose(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.leading.iter().chain(&self.trailing)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Diagnostic> {
+        let of_files = self.of_files.sorted().flat_map(|(_, found)| found);
+        self.leading.iter().chain(of_files).chain(&self.trailing)
+    }
+
+    pub(crate) fn with_severity(&self, severity: Severity) -> impl Iterator<Item = &Diagnostic> {
+        self.iter().filter(move |found| found.severity == severity).take(self.count(severity))
+    }
+
+    pub(crate) fn count(&self, severity: Severity) -> usize {
+        self.counts[severity as usize]
+            + self.loose().filter(|found| found.severity == severity).count()
+    }
+
+    pub(crate) fn has_errors(&self) -> bool {
+        self.count(Severity::Error) > 0
+    }
+
+    /// In order, and without the files that say the same in `other`.
+    pub(crate) fn apart_from<'a>(
+        &'a self,
+        other: &'a Self,
+    ) -> impl Iterator<Item = &'a Diagnostic> {
+        let mut changed: Vec<_> = self.of_files.changes(&other.of_files).collect();
+        changed.sort_unstable_by_key(|(stem, _)| *stem);
+        let of_files = changed.into_iter().filter_map(|(_, found)| found).flatten();
+        self.leading.iter().chain(of_files).chain(&self.trailing)
+    }
+
+    pub(crate) fn to_vec(&self) -> Vec<Diagnostic> {
+        self.iter().cloned().collect()
+    }
+
+    pub(crate) fn as_slice(&self) -> &[Diagnostic] {
+        self.listed.get_or_init(|| self.to_vec())
+    }
+}

@@ -1,0 +1,128 @@
+//! Reads a bundle's users and roles as the parser finishes each, so that the whole tree is never in
+//! memory, and takes from the last version of the bundle those that have not changed.
+//!
+//! One with a finding stays in the tree, and is read in its turn like any other.
+
+use std::{collections::HashMap, sync::Arc};
+
+use foldhash::fast::RandomState;
+
+use super::{Document, Mention, Read, Report, read_document};
+use crate::format::{
+    Position,
+    digest::Digest,
+    key::{ROLES, USERS},
+    yaml::{Node, Value},
+};
+
+/// The users and roles of one version of a bundle, by the digests of their trees.
+#[derive(Default)]
+pub(crate) struct Known(HashMap<Digest, Arc<Clean>, RandomState>);
+
+/// A document with no finding. Its lines count from its first, so it may move.
+struct Clean {
+    read: Read<Document>,
+    enabled_field: Option<Position>,
+}
+
+pub(super) struct EarlyReader<'a> {
+    before: &'a Known,
+    now: Known,
+    taken: Vec<Arc<Clean>>,
+    form: Vec<u8>,
+}
+
+impl<'a> EarlyReader<'a> {
+    pub(super) fn new(before: &'a Known) -> Self {
+        let now = HashMap::with_capacity_and_hasher(before.0.len(), RandomState::default());
+        Self {
+            before,
+            now: Known(now),
+            taken: Vec::with_capacity(before.0.len()),
+            form: Vec::new(),
+        }
+    }
+
+    /// Returns the number by which the tree is to know a document that needs no more reading.
+    pub(super) fn take(&mut self, section: &str, node: &Node) -> Option<usize> {
+        let is_user = section.eq_ignore_ascii_case(USERS);
+        if !is_user && !section.eq_ignore_ascii_case(ROLES) {
+            return None;
+        }
+        self.form.clear();
+        self.form.push(is_user.into());
+        write_form(node, node.position.line, &mut self.form);
+        let digest = Digest::of(&self.form);
+        let clean = self
+            .before
+            .0
+            .get(&digest)
+            .cloned()
+            .or_else(|| read_clean(node, is_user).map(Arc::new))?;
+        self.now.0.insert(digest, Arc::clone(&clean));
+        self.taken.push(clean);
+        Some(self.taken.len() - 1)
+    }
+
+    /// Reads a user or a role, unless that has been done.
+    pub(super) fn read(
+        &self,
+        report: &mut Report<'_>,
+        node: &Node,
+        is_user: bool,
+    ) -> Read<Document> {
+        let Value::Taken(number) = node.value else { return read_document(report, node, is_user) };
+        let Clean { read, enabled_field } = &*self.taken[number];
+        report.enabled_fields.extend(enabled_field.map(|at| moved(at, node.position.line)));
+        moved_read(read, node.position.line)
+    }
+
+    pub(super) fn into_known(self) -> Known {
+        self.now
+    }
+}
+
+fn read_clean(node: &Node, is_user: bool) -> Option<Clean> {
+    let (mut report, up) = (Report::counting_only(), node.position.line.wrapping_neg());
+    let read = read_document(&mut report, node, is_user);
+    report.is_empty().then(|| Clean {
+        read: moved_read(&read, up),
+        enabled_field: report.enabled_fields.pop().map(|at| moved(at, up)),
+    })
+}
+
+/// An alias has the position of its anchor, which is above the document, so lines wrap.
+fn moved(position: Position, lines: u32) -> Position {
+    Position { line: position.line.wrapping_add(lines), ..position }
+}
+
+fn moved_read(read: &Read<Document>, lines: u32) -> Read<Document> {
+    let mention =
+        |it: &Mention| Mention { role: it.role.clone(), position: moved(it.position, lines) };
+    Read {
+        document: read.document.clone(),
+        is_banned: read.is_banned,
+        mentions: read.mentions.iter().map(mention).collect(),
+    }
+}
+
+/// All that reading can depend on. Each part goes behind its length, so no two trees share a form.
+fn write_form(node: &Node, first_line: u32, form: &mut Vec<u8>) {
+    let (kind, text, children): (u8, &str, &[Node]) = match &node.value {
+        Value::Plain(text) => (0, text, &[]),
+        Value::Quoted(text) => (1, text, &[]),
+        Value::List(nodes) => (2, "", nodes),
+        Value::Map(nodes) => (3, "", nodes),
+        Value::Taken(_) => (4, "", &[]),
+    };
+    let length = (text.len() + children.len()) as u32;
+    form.push(kind << 1 | u8::from(node.is_secret));
+    for number in [node.position.line.wrapping_sub(first_line), node.position.column, length] {
+        match u8::try_from(number) {
+            Ok(small) if small < u8::MAX => form.push(small),
+            _ => form.extend([u8::MAX].into_iter().chain(number.to_le_bytes())),
+        }
+    }
+    form.extend_from_slice(text.as_bytes());
+    children.iter().for_each(|child| write_form(child, first_line, form));
+}
