@@ -1,21 +1,24 @@
 //! What a subject may do and why. Off the path of plain decisions.
 
-use std::{collections::BTreeMap, iter};
+use std::iter;
 
+use smallvec::SmallVec;
 use smol_str::format_smolstr;
 
 use super::{
     Actions, Explanation, Grants, Name, Permission, Permissions, Policy, Question, Role, State,
-    Subject, Target, documents::default_role_of,
+    Subject, Target, documents::default_role_of, question::Filter,
 };
 use crate::text::without_assigned_password;
+
+type Sources = SmallVec<[Name; 1]>;
 
 /// Actions on a target, and the documents that grant them.
 #[derive(Debug)]
 pub(crate) struct Entry {
-    pub(crate) target: Target,
+    target: Target,
     actions: Actions,
-    sources: Vec<Name>,
+    sources: Sources,
 }
 
 impl From<&Entry> for Permission {
@@ -52,7 +55,7 @@ pub(super) fn explain(
     }
 }
 
-/// Everything that one subject may do.
+/// What one subject may do, as far as a filter keeps it.
 #[derive(Debug)]
 pub(crate) struct Listing {
     /// Merged by target, and sorted.
@@ -64,10 +67,10 @@ pub(crate) struct Listing {
 }
 
 impl Listing {
-    pub(super) fn of(policy: &Policy, subject: Subject<'_>) -> Self {
+    pub(super) fn of(policy: &Policy, subject: Subject<'_>, filter: Filter<'_>) -> Self {
         let documents = Documents::of(policy, subject);
         Self {
-            permissions: documents.permissions(),
+            permissions: documents.permissions(filter),
             has_all_permission: documents.all_permission_sources().next().is_some(),
             roles: documents.roles_in(Some(State::Enabled)).cloned().collect(),
             is_denied_everything: documents.is_denied_everything(),
@@ -85,12 +88,34 @@ impl Listing {
     }
 
     pub(super) fn approximate_bytes(&self) -> usize {
-        const CACHE_ENTRY: usize = 512;
-        let sources: usize = self.permissions.iter().map(|entry| entry.sources.capacity()).sum();
-        CACHE_ENTRY
-            + size_of_val(self.permissions.as_slice())
-            + (sources + self.roles.len()) * size_of::<Name>()
+        let sources = self.permissions.iter().map(|entry| &entry.sources);
+        let spilt: usize = sources.filter(|sources| sources.spilled()).map(Sources::capacity).sum();
+        self.permissions.capacity() * size_of::<Entry>()
+            + (spilt + self.roles.len()) * size_of::<Name>()
     }
+}
+
+/// Who may do something. Both lists are sorted.
+#[derive(Debug)]
+pub(crate) struct Allowed {
+    pub(crate) users: Vec<Name>,
+    pub(crate) auth_types: Vec<Name>,
+}
+
+impl Allowed {
+    pub(super) fn approximate_bytes(&self) -> usize {
+        (self.users.capacity() + self.auth_types.capacity()) * size_of::<Name>()
+    }
+}
+
+/// Whether a subject's roles and grants number at most `most`, which is quick to tell.
+pub(crate) fn has_at_most(most: usize, policy: &Policy, subject: Subject<'_>) -> bool {
+    let roles =
+        policy.users.get(subject.user).map_or(0, |user| user.roles.len()) + subject.roles().len();
+    let grants = || -> usize {
+        Documents::of(policy, subject).sources.iter().map(|source| source.1.entries().len()).sum()
+    };
+    roles <= most && roles + grants() <= most
 }
 
 /// The documents that bear on one subject.
@@ -142,19 +167,27 @@ impl<'a> Documents<'a> {
         self.sources.iter().filter(|source| source.1.has_all_permission()).map(|source| &source.0)
     }
 
-    fn permissions(&self) -> Vec<Entry> {
-        let mut merged: BTreeMap<Target, (Actions, Vec<Name>)> = BTreeMap::new();
+    fn permissions(&self, filter: Filter<'_>) -> Vec<Entry> {
+        let mut entries = Vec::new();
         for (source, grants) in &self.sources {
-            for (target, granted) in grants.spelt_out() {
-                let (actions, sources) = merged.entry(target).or_default();
-                *actions |= granted;
-                if sources.last() != Some(source) {
-                    sources.push(source.clone());
-                }
+            for (target, actions) in grants.spelt_out().filter(|(target, _)| filter.keeps(target)) {
+                entries.push(Entry { target, actions, sources: [source.clone()].into() });
             }
         }
-        let permission = |(target, (actions, sources))| Entry { target, actions, sources };
-        merged.into_iter().map(permission).collect()
+        // The sort is stable, so that the sources of a target stay in order.
+        entries.sort_by(|a, b| a.target.cmp(&b.target));
+        entries.dedup_by(|next, kept| {
+            let is_same_target = next.target == kept.target;
+            if is_same_target {
+                kept.actions |= next.actions;
+                if kept.sources.last() != next.sources.last() {
+                    kept.sources.append(&mut next.sources);
+                }
+            }
+            is_same_target
+        });
+        entries.shrink_to_fit();
+        entries
     }
 
     /// The grants that allow `question`, one for each source and target.
@@ -162,7 +195,7 @@ impl<'a> Documents<'a> {
         let mut matches = Vec::new();
         for (source, grants) in &self.sources {
             for (target, actions) in allowing(grants, question) {
-                matches.push(Entry { target, actions, sources: vec![source.clone()] });
+                matches.push(Entry { target, actions, sources: [source.clone()].into() });
             }
         }
         matches

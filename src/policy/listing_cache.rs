@@ -2,32 +2,81 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{Name, Subject, listing::Listing};
+use moka::{policy::EvictionPolicy, sync::Cache};
 
-const CAPACITY_BYTES: u64 = 16 << 20;
+use super::{
+    Name,
+    listing::{Allowed, Listing},
+};
 
-/// Only the server pages, so without it nothing is kept.
+/// For each kind of listing.
+const CAPACITY_BYTES: usize = 16 << 20;
+
+/// What the cache itself spends on an entry.
+const ENTRY_BYTES: usize = 512;
+
 #[derive(Debug, Default)]
-pub(super) struct ListingCache {
-    #[cfg(feature = "cli")]
-    entries: OnceLock<moka::sync::Cache<Vec<Name>, Arc<Listing>>>,
+pub(super) struct Listings {
+    pub(super) permissions: ListingCache<Listing>,
+    pub(super) subjects: ListingCache<Allowed>,
 }
 
-impl ListingCache {
-    #[cfg(feature = "cli")]
-    pub(super) fn get(&self, subject: Subject<'_>, list: impl FnOnce() -> Listing) -> Arc<Listing> {
-        let entries = self.entries.get_or_init(|| {
-            let weigh = |key: &Vec<Name>, listing: &Arc<Listing>| {
-                let key_bytes: usize = key.iter().map(|name| size_of::<Name>() + name.len()).sum();
-                u32::try_from(key_bytes + listing.approximate_bytes()).unwrap_or(u32::MAX)
-            };
-            moka::sync::Cache::builder().max_capacity(CAPACITY_BYTES).weigher(weigh).build()
-        });
-        entries.get_with(subject.parts().map(Name::new).collect(), || Arc::new(list()))
-    }
+#[derive(Debug)]
+pub(super) struct ListingCache<T: Send + Sync + 'static> {
+    entries: OnceLock<Cache<Vec<Name>, Arc<T>>>,
+}
 
-    #[cfg(not(feature = "cli"))]
-    pub(super) fn get(&self, _: Subject<'_>, list: impl FnOnce() -> Listing) -> Arc<Listing> {
-        Arc::new(list())
+impl<T: Send + Sync> Default for ListingCache<T> {
+    fn default() -> Self {
+        Self { entries: OnceLock::new() }
+    }
+}
+
+impl<T: Send + Sync> ListingCache<T> {
+    pub(super) fn get(
+        &self,
+        query: &[&str],
+        bytes_of: fn(&T) -> usize,
+        list: impl FnOnce() -> T,
+    ) -> Arc<T> {
+        let entries = self.entries.get_or_init(|| {
+            // A listing that was never let in would be made again for each of its pages. So the
+            // newest is always let in, and none counts for more than half.
+            let weigh = move |key: &Vec<Name>, listing: &Arc<T>| {
+                let key_bytes: usize = key.iter().map(|name| size_of::<Name>() + name.len()).sum();
+                (ENTRY_BYTES + key_bytes + bytes_of(listing)).min(CAPACITY_BYTES / 2) as u32
+            };
+            let cache = Cache::builder().eviction_policy(EvictionPolicy::lru());
+            cache.max_capacity(CAPACITY_BYTES as u64).weigher(weigh).build()
+        });
+        entries.get_with(query.iter().map(Name::new).collect(), || {
+            // Otherwise moka evicts only now and then, and many large listings could pile up.
+            entries.run_pending_tasks();
+            Arc::new(list())
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_listing_of_any_size_is_made_once_for_its_pages_and_few_large_ones_are_kept() {
+        let (cache, mut made) = (ListingCache::<usize>::default(), 0);
+        for query in 0..20 {
+            for _page in 0..10 {
+                cache.get(
+                    &[&query.to_string()],
+                    |bytes| *bytes,
+                    || {
+                        made += 1;
+                        100 * CAPACITY_BYTES
+                    },
+                );
+            }
+            assert!(cache.entries.get().unwrap().iter().count() <= 3);
+        }
+        assert_eq!(made, 20);
     }
 }

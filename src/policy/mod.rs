@@ -27,6 +27,7 @@ mod grants;
 mod index;
 mod input;
 pub(crate) mod listing;
+#[cfg(feature = "cli")]
 mod listing_cache;
 mod question;
 mod revision;

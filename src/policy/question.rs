@@ -131,6 +131,8 @@ pub(crate) struct Filter<'a> {
 }
 
 impl<'a> Filter<'a> {
+    pub(super) const NONE: Self = Self { kind: None, repository: "", image: "" };
+
     fn new(kind: &str, repository: &'a str, image: &'a str) -> Result<Self, InvalidInput> {
         let kind = (!kind.is_empty()).then(|| parse_type("filter.type", kind)).transpose()?;
         let check = |field, name: &str, is_key: fn(PermissionType) -> bool| match kind {
@@ -142,7 +144,7 @@ impl<'a> Filter<'a> {
         Ok(Self { kind, repository, image })
     }
 
-    pub(crate) fn keeps(&self, target: &Target) -> bool {
+    pub(super) fn keeps(&self, target: &Target) -> bool {
         let applies =
             |wanted: &str, name: &str| wanted.is_empty() || name == WILDCARD || name == wanted;
         self.kind.is_none_or(|kind| kind == target.kind)

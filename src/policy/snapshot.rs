@@ -1,12 +1,15 @@
 //! An immutable policy that answers questions.
 
+#[cfg(feature = "cli")]
 use std::sync::Arc;
 
+#[cfg(feature = "cli")]
+use super::listing_cache::Listings;
 use super::{
-    Decision, Explanation, Permission, Permissions, Policy, Question, Subject, Subjects,
+    Decision, Explanation, Name, Permission, Permissions, Policy, Question, Subject, Subjects,
     index::Index,
-    listing::{self, Listing, allowing},
-    listing_cache::ListingCache,
+    listing::{self, Allowed, Listing, allowing},
+    question::Filter,
     revision::Digests,
 };
 
@@ -17,7 +20,8 @@ pub struct Snapshot {
     index: Index,
     digests: Digests,
     revision: String,
-    listings: ListingCache,
+    #[cfg(feature = "cli")]
+    listings: Listings,
 }
 
 impl Snapshot {
@@ -30,7 +34,8 @@ impl Snapshot {
             revision: digests.revision(),
             digests,
             policy,
-            listings: ListingCache::default(),
+            #[cfg(feature = "cli")]
+            listings: Listings::default(),
         }
     }
 
@@ -44,7 +49,8 @@ impl Snapshot {
             revision: digests.revision(),
             digests,
             policy,
-            listings: ListingCache::default(),
+            #[cfg(feature = "cli")]
+            listings: Listings::default(),
         }
     }
 
@@ -61,35 +67,31 @@ impl Snapshot {
 
     /// Everything that a subject may do.
     pub fn permissions(&self, subject: Subject<'_>) -> Permissions {
-        let listing = self.listing(subject);
+        let listing = Listing::of(&self.policy, subject, Filter::NONE);
         let permissions = listing.permissions.iter().map(Permission::from).collect();
         Permissions { permissions, ..listing.summary() }
     }
 
-    pub(crate) fn listing(&self, subject: Subject<'_>) -> Arc<Listing> {
-        self.listings.get(subject, || Listing::of(&self.policy, subject))
-    }
-
     /// Everyone who may do something, without the roles that a caller may vouch for.
     pub fn subjects(&self, question: Question<'_>) -> Subjects {
-        let (users, auth_types) = self.allowed_names(question);
-        let owned = |names: Vec<&str>| names.into_iter().map(str::to_owned).collect();
+        let Allowed { users, auth_types } = self.allowed(question);
+        let owned = |names: Vec<Name>| names.into_iter().map(String::from).collect();
         Subjects { users: owned(users), auth_types: owned(auth_types) }
     }
 
-    /// The two lists of [`Subjects`], in its order.
-    pub(crate) fn allowed_names(&self, question: Question<'_>) -> (Vec<&str>, Vec<&str>) {
-        let is_allowed = |user: &&str| self.decide(Subject::named(user), question).is_allowed();
-        let users = self.policy.users.iter().map(|(name, _)| name.as_str());
-        let mut users: Vec<_> = users.filter(is_allowed).collect();
-        users.sort_unstable();
+    fn allowed(&self, question: Question<'_>) -> Allowed {
+        let is_allowed = |user: &&Name| self.decide(Subject::named(user), question).is_allowed();
+        let users = self.policy.users.iter().map(|(name, _)| name);
+        let mut users: Vec<_> = users.filter(is_allowed).cloned().collect();
+        // The catalog yields sorted runs, which this sort merges.
+        users.sort();
 
         let allows = |grants| allowing(grants, question).next().is_some();
         let defaults = self.policy.default_roles();
         let defaults = defaults.filter(|(_, role)| role.grants_in_effect().is_some_and(allows));
-        let mut auth_types: Vec<_> = defaults.map(|(auth_type, _)| auth_type).collect();
+        let mut auth_types: Vec<_> = defaults.map(|(auth_type, _)| Name::new(auth_type)).collect();
         auth_types.sort_unstable();
-        (users, auth_types)
+        Allowed { users, auth_types }
     }
 
     /// A hex digest of the users and roles. Equal policies have equal revisions.
@@ -100,5 +102,23 @@ impl Snapshot {
     /// The users and roles that it was compiled from.
     pub fn policy(&self) -> &Policy {
         &self.policy
+    }
+}
+
+/// Listings for paging, which are made once for all of their pages. `query` names the listing.
+#[cfg(feature = "cli")]
+impl Snapshot {
+    pub(crate) fn paged_permissions(
+        &self,
+        query: &[&str],
+        subject: Subject<'_>,
+        filter: Filter<'_>,
+    ) -> Arc<Listing> {
+        let list = || Listing::of(&self.policy, subject, filter);
+        self.listings.permissions.get(query, Listing::approximate_bytes, list)
+    }
+
+    pub(crate) fn paged_subjects(&self, query: &[&str], question: Question<'_>) -> Arc<Allowed> {
+        self.listings.subjects.get(query, Allowed::approximate_bytes, || self.allowed(question))
     }
 }

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::policy::{
     Decision, Explanation, InvalidInput, Permission, PermissionType, Permissions, Request,
-    Snapshot, Subjects,
+    Snapshot, Subjects, listing::Allowed,
 };
 
 pub(crate) struct Answer {
@@ -34,17 +34,21 @@ pub(crate) fn list_permissions(
     let (subject, filter) = (request.subject()?, request.filter()?);
     let Request { permission_type, repository, image, .. } = request;
     let query = ["permissions"].into_iter().chain(subject.parts());
-    let cursor =
-        Cursor::new(snapshot.revision(), query.chain([permission_type, repository, image]), page)?;
+    let query: Vec<_> = query.chain([permission_type, repository, image]).collect();
+    let cursor = Cursor::new(snapshot.revision(), &query, page)?;
 
-    let listing = snapshot.listing(subject);
+    let listing = snapshot.paged_permissions(&query, subject, filter);
     let summary = listing.summary();
-    let kept = listing.permissions.iter().filter(|entry| filter.keeps(&entry.target));
     let size = |entry: &Permission| {
         let resource = [&entry.permission_type, &entry.repository, &entry.image];
         bytes_of(resource.into_iter().chain(&entry.actions).chain(&entry.sources))
     };
-    let page = cursor.fill(bytes_of(&summary.roles), kept, Permission::from, size)?;
+    let page = cursor.fill(
+        bytes_of(&summary.roles),
+        listing.permissions.iter(),
+        Permission::from,
+        size,
+    )?;
     Ok(page.map(|permissions| Permissions { permissions, ..summary }))
 }
 
@@ -56,11 +60,10 @@ pub(crate) fn list_subjects(
     let question = request.question()?;
     let query =
         ["subjects", question.kind.name(), question.repository, question.image, request.action];
-    let cursor = Cursor::new(snapshot.revision(), query, page)?;
+    let cursor = Cursor::new(snapshot.revision(), &query, page)?;
 
-    let (users, auth_types) = snapshot.allowed_names(question);
-    let names = auth_types.iter().chain(&users);
-    let page = cursor.fill(0, names, |name| (*name).to_owned(), String::len)?;
+    let Allowed { users, auth_types } = &*snapshot.paged_subjects(&query, question);
+    let page = cursor.fill(0, auth_types.iter().chain(users), ToString::to_string, String::len)?;
     Ok(page.map(|mut names| {
         let users =
             names.split_off(auth_types.len().saturating_sub(cursor.offset).min(names.len()));

@@ -2,18 +2,25 @@
 //! logged by the same code.
 
 pub(crate) mod answers;
+mod background;
 mod paging;
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 
 use answers::Answer;
+pub(crate) use background::Background;
 pub(crate) use paging::{MAX_REPLY_BYTES, Page, PageRequest};
+use tokio_util::sync::CancellationToken;
 
 use crate::{
-    policy::{InvalidInput, Permissions, Request, Subjects},
+    policy::{InvalidInput, Permissions, Request, Subjects, listing},
     reload::LivePolicy,
     telemetry::{Call, Method, Outcome, Span, Telemetry, Timer},
 };
+
+/// A listing of more grants or users would keep the other calls on its thread waiting for over half
+/// a millisecond.
+const MAX_QUICK_LISTING: usize = 500;
 
 /// Why a call has no answer.
 #[derive(Debug, thiserror::Error)]
@@ -24,6 +31,10 @@ pub(crate) enum Error {
     PolicyChanged,
     #[error("{0}")]
     TooLarge(&'static str),
+    #[error("too many large listings and batches are waiting; call again shortly")]
+    Busy,
+    #[error("the call's deadline has passed")]
+    Expired,
     #[error("the request could not be answered")]
     Internal,
 }
@@ -31,6 +42,7 @@ pub(crate) enum Error {
 pub(crate) struct Service {
     pub(crate) policy: LivePolicy,
     pub(crate) telemetry: Telemetry,
+    pub(crate) background: Background,
 }
 
 /// A call that is being answered.
@@ -47,6 +59,8 @@ impl Handling<'_> {
                 Error::Invalid(_) => "the request is invalid",
                 Error::PolicyChanged => "the policy has changed",
                 Error::TooLarge(_) => "the reply is too large",
+                Error::Busy => "the queue is full",
+                Error::Expired => "the deadline has passed",
                 Error::Internal => "the request could not be answered",
             });
         }
@@ -114,13 +128,30 @@ impl Service {
         answers::list_subjects(&self.policy.snapshot(), request, page)
     }
 
-    /// Runs slow work away from the threads that answer single decisions.
+    pub(crate) fn has_few_permissions(&self, request: Request<'_>) -> bool {
+        let snapshot = self.policy.snapshot();
+        let has_few = |subject| listing::has_at_most(MAX_QUICK_LISTING, snapshot.policy(), subject);
+        request.subject().ok().is_none_or(has_few)
+    }
+
+    pub(crate) fn has_few_subjects(&self) -> bool {
+        let snapshot = self.policy.snapshot();
+        snapshot.policy().user_count() + snapshot.policy().role_count() <= MAX_QUICK_LISTING
+    }
+
+    /// The token that `work` gets is cancelled once `timeout` passes or the caller goes.
     pub(crate) async fn in_background<T: Send + 'static>(
         self: &Arc<Self>,
-        work: impl FnOnce(&Self) -> Result<T, Error> + Send + 'static,
+        timeout: Option<Duration>,
+        work: impl FnOnce(&Self, &CancellationToken) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
         let service = Arc::clone(self);
-        tokio::task::spawn_blocking(move || work(&service)).await.map_err(|_| Error::Internal)?
+        let outcome =
+            self.background.run(timeout, move |abandoned| work(&service, abandoned)).await;
+        if matches!(outcome, Err(Error::Busy)) {
+            self.telemetry.metrics.shed_calls.inc();
+        }
+        outcome
     }
 
     fn record<'r>(

@@ -57,9 +57,9 @@ pub(super) struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     /// `query` is whatever must stay the same from page to page.
-    pub(super) fn new<'q>(
+    pub(super) fn new(
         revision: &'a str,
-        query: impl IntoIterator<Item = &'q str>,
+        query: &[&str],
         PageRequest { size, token }: PageRequest<'_>,
     ) -> Result<Self, Error> {
         let size = match usize::try_from(size) {
@@ -70,7 +70,7 @@ impl<'a> Cursor<'a> {
                 return Err(InvalidInput::new("page_size", problem.into()).into());
             }
         };
-        let digest = query.into_iter().fold(Sha256::new(), |digest, part| {
+        let digest = query.iter().fold(Sha256::new(), |digest, part| {
             digest.chain_update((part.len() as u64).to_le_bytes()).chain_update(part)
         });
         let mut cursor = Self { revision, query: hex(&digest.finalize()[..8]), offset: 0, size };
@@ -90,7 +90,8 @@ impl<'a> Cursor<'a> {
         if revision == self.revision { Ok(offset) } else { Err(Error::PolicyChanged) }
     }
 
-    /// The entries from here that fit a page. `used_bytes` is the rest of the reply.
+    /// The entries from here that fit a page. `used_bytes` is the rest of the reply. `entries` must
+    /// be able to skip without looking, as a slice can, or each page costs more than the last.
     pub(super) fn fill<Entry, Reply>(
         &self,
         used_bytes: usize,

@@ -8,11 +8,7 @@ use prometheus::{
 };
 
 use super::{Method, Outcome, Telemetry};
-use crate::{
-    format::{Severity},
-    policy::PermissionType,
-    reload::LivePolicy,
-};
+use crate::{format::Severity, policy::PermissionType, reload::LivePolicy};
 
 const LATENCY_BUCKETS: [f64; 11] =
     [1e-6, 5e-6, 25e-6, 1e-4, 25e-5, 1e-3, 5e-3, 0.025, 0.1, 0.5, 2.5];
@@ -30,6 +26,7 @@ pub(crate) struct Metrics {
     #[cfg_attr(not(feature = "gateway"), expect(dead_code, reason = "only the gateway counts"))]
     gateway_responses: Vec<IntCounter>,
     pub(crate) unauthenticated_calls: IntCounter,
+    pub(crate) shed_calls: IntCounter,
     pub(crate) connections: ConnectionMetrics,
 }
 
@@ -105,6 +102,8 @@ impl Metrics {
         )?;
         let unauthenticated =
             options("unauthenticated_calls_total", "Calls refused for a wrong or missing token.");
+        let shed =
+            options("shed_calls_total", "Large listings and batches refused for a full queue.");
         #[cfg(target_os = "linux")]
         registry.register(Box::new(prometheus::process_collector::ProcessCollector::for_self()))?;
         let build =
@@ -119,6 +118,7 @@ impl Metrics {
             decisions: series.map(|labels| decisions.with_label_values(&labels)).collect(),
             latency: Method::labels().map(|method| latency.with_label_values(&[method])).collect(),
             unauthenticated_calls: register(&registry, IntCounter::with_opts(unauthenticated)?)?,
+            shed_calls: register(&registry, IntCounter::with_opts(shed)?)?,
             connections: ConnectionMetrics {
                 open: Some(gauge(
                     &registry,

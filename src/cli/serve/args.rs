@@ -150,6 +150,9 @@ pub(super) struct LimitArgs {
     /// Calls at once on each connection
     #[arg(long, env = "PDP_MAX_STREAMS", value_name = "COUNT", default_value_t = 256, value_parser = between(1, 1 << 20))]
     max_streams: usize,
+    /// Large listings and batches that may wait their turn; further ones get UNAVAILABLE
+    #[arg(long, env = "PDP_MAX_QUEUED_CALLS", value_name = "COUNT", default_value_t = 256, value_parser = between(0, 1 << 20))]
+    pub(super) max_queued_calls: usize,
     /// The largest request, up to 4 MiB
     #[arg(long, env = "PDP_MAX_MESSAGE_BYTES", value_name = "BYTES", default_value_t = MAX_MESSAGE_BYTES, value_parser = between(1, MAX_MESSAGE_BYTES as u64))]
     max_message_bytes: usize,

@@ -25,7 +25,7 @@ use crate::{
         auth::{Credentials, tls, tokens::Tokens},
         net::{self, Shutdown, Signals},
     },
-    service::Service,
+    service::{Background, Service},
     source::{Diagnostic, Severity, SourceError},
     telemetry::{DecisionLog, LogWriter, Metrics, Telemetry, Traces},
 };
@@ -118,8 +118,9 @@ fn prepare(args: Args, sources: &Sources, service_log: LogWriter) -> Result<Serv
 
     let decision_log = decision_log.map(|writer| DecisionLog { writer });
     let telemetry = Telemetry { metrics: Metrics::new()?, service_log, decision_log, traces };
+    let background = Background::new(threads, args.limits.max_queued_calls);
     Ok(Server {
-        service: Arc::new(Service { policy, telemetry }),
+        service: Arc::new(Service { policy, telemetry, background }),
         credentials: Arc::new(Credentials {
             tls,
             checks_client_certificates,

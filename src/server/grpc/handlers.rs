@@ -1,8 +1,9 @@
 //! The methods of `PolicyService`.
 
-use std::{pin::Pin, sync::Arc};
+use std::{pin::Pin, sync::Arc, time::Duration};
 
 use tokio_stream::{Stream, StreamExt, wrappers::WatchStream};
+use tokio_util::sync::CancellationToken;
 use tonic::{Request, Response, Status};
 
 use super::{
@@ -11,12 +12,14 @@ use super::{
 };
 use crate::{
     policy::InvalidInput,
+    server::protocol::timeout_of,
     service::{Error, MAX_REPLY_BYTES, Page, PageRequest, Service, answers::Answer},
     telemetry::{Call, Method, Span},
 };
 
 /// A larger batch would keep the other calls on its thread waiting for over half a millisecond.
-const MAX_INLINE_BATCH: usize = 1000;
+const MAX_QUICK_BATCH: usize = 1000;
+const MAX_QUICK_EXPLANATIONS: usize = 20;
 
 /// A batch's reply holds this besides its results.
 const REVISION_FIELD_BYTES: usize = 34;
@@ -49,6 +52,20 @@ impl Handlers {
             result(Ok(answer));
         Ok(proto::AuthorizeResponse { allowed, reason, revision, explanation })
     }
+
+    /// A slow listing that has begun is finished for the cache, where a retry finds it.
+    async fn list<T: Send + 'static>(
+        &self,
+        is_quick: bool,
+        timeout: Option<Duration>,
+        list: impl FnOnce(&Service) -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        if is_quick {
+            list(&self.0)
+        } else {
+            self.0.in_background(timeout, |service, _| list(service)).await
+        }
+    }
 }
 
 #[inline]
@@ -69,12 +86,16 @@ fn answer_batch(
     service: &Service,
     call: &Request<proto::BatchAuthorizeRequest>,
     span: Option<&Span>,
-    is_explained: bool,
+    abandoned: Option<&CancellationToken>,
 ) -> Result<proto::BatchAuthorizeResponse, Error> {
     let requests = &call.get_ref().requests;
+    let is_explained = requests.iter().any(|request| request.explain);
     let (mut results, mut bytes) = (Vec::with_capacity(requests.len()), REVISION_FIELD_BYTES);
     let revision =
         service.authorize_each(call_of(call, span), requests.iter().map(Into::into), |answer| {
+            if abandoned.is_some_and(CancellationToken::is_cancelled) {
+                return Err(Error::Expired);
+            }
             let result = result(answer);
             if is_explained {
                 bytes += prost::encoding::message::encoded_len(1, &result);
@@ -105,16 +126,16 @@ impl PolicyService for Handlers {
     ) -> Reply<proto::BatchAuthorizeResponse> {
         let handling = self.0.begin(Method::BatchAuthorize, || traceparent(&call));
         let requests = &call.get_ref().requests;
-        let is_explained = requests.iter().any(|request| request.explain);
-        let reply = if is_explained || requests.len() > MAX_INLINE_BATCH {
-            let span = handling.span.clone();
-            self.0
-                .in_background(move |service| {
-                    answer_batch(service, &call, span.as_ref(), is_explained)
-                })
-                .await
+        let is_quick = requests.len() <= MAX_QUICK_BATCH
+            && requests.iter().filter(|request| request.explain).count() <= MAX_QUICK_EXPLANATIONS;
+        let reply = if is_quick {
+            answer_batch(&self.0, &call, handling.span.as_ref(), None)
         } else {
-            answer_batch(&self.0, &call, handling.span.as_ref(), false)
+            let (span, timeout) = (handling.span.clone(), timeout_of(&call));
+            let answer = move |service: &Service, abandoned: &CancellationToken| {
+                answer_batch(service, &call, span.as_ref(), Some(abandoned))
+            };
+            self.0.in_background(timeout, answer).await
         };
         Ok(Response::new(handling.end(reply)?))
     }
@@ -124,7 +145,9 @@ impl PolicyService for Handlers {
         call: Request<proto::ListPermissionsRequest>,
     ) -> Reply<proto::ListPermissionsResponse> {
         let handling = self.0.begin(Method::ListPermissions, || traceparent(&call));
-        let query = call.into_inner();
+        let (timeout, query) = (timeout_of(&call), call.into_inner());
+        let is_quick =
+            self.0.has_few_permissions(messages::request(query.subject.as_ref(), None, ""));
         let list = move |service: &Service| {
             let request = messages::request(query.subject.as_ref(), query.filter.as_ref(), "");
             service.list_permissions(
@@ -133,7 +156,7 @@ impl PolicyService for Handlers {
             )
         };
         let Page { content, revision, next_token } =
-            handling.end(self.0.in_background(list).await)?;
+            handling.end(self.list(is_quick, timeout, list).await)?;
         Ok(Response::new(proto::ListPermissionsResponse {
             permissions: content.permissions.into_iter().map(messages::permission).collect(),
             all_permission: content.all_permission,
@@ -149,7 +172,8 @@ impl PolicyService for Handlers {
         call: Request<proto::ListSubjectsRequest>,
     ) -> Reply<proto::ListSubjectsResponse> {
         let handling = self.0.begin(Method::ListSubjects, || traceparent(&call));
-        let query = call.into_inner();
+        let (timeout, query) = (timeout_of(&call), call.into_inner());
+        let is_quick = self.0.has_few_subjects();
         let list = move |service: &Service| {
             let request = messages::request(None, query.resource.as_ref(), &query.action);
             service.list_subjects(
@@ -158,7 +182,7 @@ impl PolicyService for Handlers {
             )
         };
         let Page { content, revision, next_token } =
-            handling.end(self.0.in_background(list).await)?;
+            handling.end(self.list(is_quick, timeout, list).await)?;
         Ok(Response::new(proto::ListSubjectsResponse {
             users: content.users,
             auth_types: content.auth_types,

@@ -44,6 +44,8 @@ impl From<service::Error> for Status {
             service::Error::Invalid(_) => Self::invalid_argument,
             service::Error::PolicyChanged => Self::aborted,
             service::Error::TooLarge(_) => Self::resource_exhausted,
+            service::Error::Busy => Self::unavailable,
+            service::Error::Expired => Self::deadline_exceeded,
             service::Error::Internal => Self::internal,
         };
         status(error.to_string())

@@ -3,6 +3,7 @@ mod certificates;
 mod logs;
 mod metrics;
 mod overload;
+mod queue;
 mod raw;
 mod settings;
 mod shutdown;

@@ -39,7 +39,7 @@ fn head(server: &Server, path: &str) -> http::Request<()> {
         .unwrap()
 }
 
-pub fn framed(request: &proto::AuthorizeRequest) -> Vec<u8> {
+pub fn framed(request: &impl Message) -> Vec<u8> {
     [&[0][..], &(request.encoded_len() as u32).to_be_bytes(), &request.encode_to_vec()].concat()
 }
 

@@ -1,0 +1,104 @@
+//! Runs slow work away from the threads that answer single decisions, while its caller waits.
+
+use std::{sync::Arc, time::Duration};
+
+use tokio::{sync::Semaphore, task, time};
+use tokio_util::sync::CancellationToken;
+
+use super::Error;
+
+/// Even with one CPU, a single long listing should not hold up all the others.
+const MIN_RUNNING: usize = 2;
+
+pub(crate) struct Background {
+    /// One for each call that is running or waiting.
+    places: Semaphore,
+    /// One for each call that is running. The queue is the calls that wait for one, so a call
+    /// leaves it by being dropped.
+    turns: Arc<Semaphore>,
+}
+
+impl Background {
+    /// `threads` is how many answer requests.
+    pub(crate) fn new(threads: usize, max_queued: usize) -> Self {
+        let running = threads.max(MIN_RUNNING);
+        Self { places: Semaphore::new(running + max_queued), turns: Semaphore::new(running).into() }
+    }
+
+    /// The token that `work` gets is cancelled once nobody waits for its result.
+    pub(super) async fn run<T: Send + 'static>(
+        &self,
+        timeout: Option<Duration>,
+        work: impl FnOnce(&CancellationToken) -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        if timeout == Some(Duration::ZERO) {
+            return Err(Error::Expired);
+        }
+        let _place = self.places.try_acquire().map_err(|_| Error::Busy)?;
+        let abandoned = CancellationToken::new();
+        let _abandon_on_drop = abandoned.clone().drop_guard();
+        let answer = async {
+            let turn = Arc::clone(&self.turns).acquire_owned().await;
+            let running = task::spawn_blocking(move || {
+                let _turn = turn;
+                if abandoned.is_cancelled() { Err(Error::Expired) } else { work(&abandoned) }
+            });
+            running.await.map_err(|_| Error::Internal)?
+        };
+        time::timeout(timeout.unwrap_or(Duration::MAX), answer).await.map_err(|_| Error::Expired)?
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::{
+        sync::atomic::{AtomicUsize, Ordering},
+        thread,
+    };
+
+    use tokio::{sync::mpsc, task::JoinSet};
+
+    use super::*;
+
+    /// Takes every turn with work that ends only when it is abandoned.
+    async fn occupy(background: &Arc<Background>) -> JoinSet<Result<(), Error>> {
+        let ((started, mut starts), mut calls) = (mpsc::unbounded_channel(), JoinSet::new());
+        for _ in 0..MIN_RUNNING {
+            let (background, started) = (Arc::clone(background), started.clone());
+            let work = move |abandoned: &CancellationToken| {
+                started.send(()).unwrap();
+                while !abandoned.is_cancelled() {
+                    thread::yield_now();
+                }
+                Ok(())
+            };
+            calls.spawn(async move { background.run(None, work).await });
+            starts.recv().await;
+        }
+        calls
+    }
+
+    #[tokio::test]
+    async fn calls_that_expire_or_are_dropped_never_run_and_the_excess_is_refused() {
+        let (background, runs) = (Arc::new(Background::new(1, 3)), Arc::new(AtomicUsize::new(0)));
+        let call = |timeout| {
+            let (background, runs) = (Arc::clone(&background), Arc::clone(&runs));
+            let work = move |_: &CancellationToken| Ok(runs.fetch_add(1, Ordering::Relaxed));
+            async move { background.run(timeout, work).await }
+        };
+        assert!(matches!(call(Some(Duration::ZERO)).await, Err(Error::Expired)));
+        let mut running = occupy(&background).await;
+        for _ in 0..10 {
+            assert!(matches!(call(Some(Duration::from_millis(1))).await, Err(Error::Expired)));
+        }
+
+        let mut waiting: JoinSet<_> = (0..5).map(|_| call(None)).collect();
+        for _ in 0..2 {
+            assert!(matches!(waiting.join_next().await, Some(Ok(Err(Error::Busy)))));
+        }
+        assert_eq!(waiting.len(), 3);
+        waiting.shutdown().await;
+        running.shutdown().await;
+        assert_eq!(call(None).await.unwrap(), 0);
+    }
+}
