@@ -51,7 +51,9 @@ impl Report<'_> {
     fn hidden_bans(&mut self) -> Vec<WrittenBan> {
         // Nearly always, each `enabled` in the text has been read as a field.
         let text = self.text();
-        let mentions = text.matches("nabled").count() + text.matches("NABLED").count();
+        // Finding out that a word is absent is far faster than counting it.
+        let count = |word| if text.contains(word) { text.matches(word).count() } else { 0 };
+        let mentions = count("nabled") + count("NABLED");
         self.enabled_fields.sort_unstable();
         self.enabled_fields.dedup();
         if mentions <= self.enabled_fields.len() {

@@ -4,7 +4,6 @@ use super::{
     Document, Entry, Known, Report, RoleChecker, Spellings,
     bans::{bans_in_bundle, is_extension, is_keyword},
     check_default_role, doubt_about,
-    early::EarlyReader,
     fields::{resembles_enabled, wrapped_field},
     report::{parse, read_tree},
     two_spellings,
@@ -20,16 +19,12 @@ const SECTIONS: [&str; 2] = ["users", "roles"];
 /// A user's fields stand inside `users` and inside its name.
 const FIELD_DEPTH: usize = 2;
 
-/// What `known` holds from the last version is not read again. It is replaced unless the YAML is
-/// malformed.
+/// What `known` holds from the last version is not read again.
 pub(crate) fn read_bundle(file: &str, bytes: &[u8], known: &mut Known) -> Parsed {
-    let mut early = EarlyReader::new(known);
-    let tree = parse(bytes, FIELD_DEPTH, &mut |section, node| early.take(section, node));
+    let tree = parse(bytes, FIELD_DEPTH, &mut |section, node| known.take(section, node));
     let (read, diagnostics) =
-        read_tree(file, tree, |report, root| read_policy(report, root, &early));
-    if read.is_some() {
-        *known = early.into_known();
-    }
+        read_tree(file, tree, |report, root| read_policy(report, root, known));
+    known.end_version();
     let mut parsed = Parsed { diagnostics: diagnostics.into(), ..read.unwrap_or_default() };
     if parsed.diagnostics.has_errors() {
         if let Some(advice) = other_kind_of_file(&decode_lossily(bytes)) {
@@ -60,7 +55,7 @@ fn other_kind_of_file(text: &str) -> Option<&'static str> {
     }
 }
 
-fn read_policy(report: &mut Report<'_>, root: &Node, early: &EarlyReader<'_>) -> Parsed {
+fn read_policy(report: &mut Report<'_>, root: &Node, known: &Known) -> Parsed {
     let (mut users, mut roles) = (None, None);
     for field in report.fields(root, "a bundle, with `users:` and `roles:`") {
         match field.name.as_str() {
@@ -89,7 +84,7 @@ fn read_policy(report: &mut Report<'_>, root: &Node, early: &EarlyReader<'_>) ->
 
     let (mut policy, mut bans) = (Policy::new(), Bans::default());
     for Entry { name, key, value, is_repeated } in &roles {
-        let role = early.read(report, value, false);
+        let role = known.read(report, value, false);
         if role.is_banned {
             bans.insert(name, false);
         }
@@ -99,7 +94,7 @@ fn read_policy(report: &mut Report<'_>, root: &Node, early: &EarlyReader<'_>) ->
             report.push(warning.at(key.position));
         }
     }
-    read_users(report, early, &users, &mut policy, &mut bans);
+    read_users(report, known, &users, &mut policy, &mut bans);
     check_spellings(report, &users, |name| policy.users.get(name).is_some());
     check_spellings(report, &roles, |name| policy.roles.get(name).is_some());
     let hidden = report.find_hidden_bans_in_bundle();
@@ -109,7 +104,7 @@ fn read_policy(report: &mut Report<'_>, root: &Node, early: &EarlyReader<'_>) ->
 
 fn read_users(
     report: &mut Report<'_>,
-    early: &EarlyReader<'_>,
+    known: &Known,
     users: &[Entry<'_>],
     policy: &mut Policy,
     bans: &mut Bans,
@@ -118,7 +113,7 @@ fn read_users(
     let mut checker = RoleChecker::new(&defined_roles);
     let mut swallowed = Vec::new();
     for Entry { name, key, value, is_repeated } in users {
-        let user = early.read(report, value, true);
+        let user = known.read(report, value, true);
         if user.is_banned {
             bans.insert(name, true);
         }

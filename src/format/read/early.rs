@@ -3,9 +3,10 @@
 //!
 //! One with a finding stays in the tree, and is read in its turn like any other.
 
-use std::{collections::HashMap, sync::Arc};
+use std::mem;
 
 use foldhash::fast::RandomState;
+use indexmap::{IndexMap, map::Entry};
 
 use super::{Document, Mention, Read, Report, read_document};
 use crate::format::{
@@ -15,34 +16,23 @@ use crate::format::{
     yaml::{Node, Value},
 };
 
-/// The users and roles of one version of a bundle, by the digests of their trees.
+/// The users and roles of a bundle, by the digests of their trees.
 #[derive(Default)]
-pub(crate) struct Known(HashMap<Digest, Arc<Clean>, RandomState>);
+pub(crate) struct Known {
+    documents: IndexMap<Digest, Clean, RandomState>,
+    /// Scratch space for digests.
+    form: Vec<u8>,
+}
 
 /// A document with no finding. Its lines count from its first, so it may move.
 struct Clean {
     read: Read<Document>,
     enabled_field: Option<Position>,
+    /// It stands in the version that is being read.
+    is_current: bool,
 }
 
-pub(super) struct EarlyReader<'a> {
-    before: &'a Known,
-    now: Known,
-    taken: Vec<Arc<Clean>>,
-    form: Vec<u8>,
-}
-
-impl<'a> EarlyReader<'a> {
-    pub(super) fn new(before: &'a Known) -> Self {
-        let now = HashMap::with_capacity_and_hasher(before.0.len(), RandomState::default());
-        Self {
-            before,
-            now: Known(now),
-            taken: Vec::with_capacity(before.0.len()),
-            form: Vec::new(),
-        }
-    }
-
+impl Known {
     /// Returns the number by which the tree is to know a document that needs no more reading.
     pub(super) fn take(&mut self, section: &str, node: &Node) -> Option<usize> {
         let is_user = section.eq_ignore_ascii_case(USERS);
@@ -52,16 +42,13 @@ impl<'a> EarlyReader<'a> {
         self.form.clear();
         self.form.push(is_user.into());
         write_form(node, node.position.line, &mut self.form);
-        let digest = Digest::of(&self.form);
-        let clean = self
-            .before
-            .0
-            .get(&digest)
-            .cloned()
-            .or_else(|| read_clean(node, is_user).map(Arc::new))?;
-        self.now.0.insert(digest, Arc::clone(&clean));
-        self.taken.push(clean);
-        Some(self.taken.len() - 1)
+        let entry = self.documents.entry(Digest::of(&self.form));
+        let number = entry.index();
+        match entry {
+            Entry::Occupied(known) => known.into_mut().is_current = true,
+            Entry::Vacant(slot) => _ = slot.insert(read_clean(node, is_user)?),
+        }
+        Some(number)
     }
 
     /// Reads a user or a role, unless that has been done.
@@ -72,13 +59,15 @@ impl<'a> EarlyReader<'a> {
         is_user: bool,
     ) -> Read<Document> {
         let Value::Taken(number) = node.value else { return read_document(report, node, is_user) };
-        let Clean { read, enabled_field } = &*self.taken[number];
+        let Clean { read, enabled_field, .. } = &self.documents[number];
         report.enabled_fields.extend(enabled_field.map(|at| moved(at, node.position.line)));
         moved_read(read, node.position.line)
     }
 
-    pub(super) fn into_known(self) -> Known {
-        self.now
+    /// Forgets what the version that has just been read lacks. Its numbers are void afterwards.
+    pub(super) fn end_version(&mut self) {
+        self.documents.retain(|_, clean| mem::take(&mut clean.is_current));
+        self.form = Vec::new();
     }
 }
 
@@ -88,6 +77,7 @@ fn read_clean(node: &Node, is_user: bool) -> Option<Clean> {
     report.is_empty().then(|| Clean {
         read: moved_read(&read, up),
         enabled_field: report.enabled_fields.pop().map(|at| moved(at, up)),
+        is_current: true,
     })
 }
 

@@ -49,9 +49,8 @@ fn reading_early_and_remembering_change_nothing() {
             let early = read_bundle("b", text.as_bytes(), &mut known);
             let (nothing, tree) =
                 (Known::default(), parse(text.as_bytes(), FIELD_DEPTH, &mut |_, _| None));
-            let (late, diagnostics) = read_tree("b", tree, |report, root| {
-                read_policy(report, root, &EarlyReader::new(&nothing))
-            });
+            let (late, diagnostics) =
+                read_tree("b", tree, |report, root| read_policy(report, root, &nothing));
             assert_eq!(early.diagnostics.to_vec(), diagnostics, "{text}");
             let Some(mut late) = late else { continue };
             if early.diagnostics.has_errors() {
@@ -59,7 +58,7 @@ fn reading_early_and_remembering_change_nothing() {
             }
             assert_eq!((early.policy, early.bans), (late.policy, late.bans), "{text}");
 
-            let mut reader = EarlyReader::new(&nothing);
+            let mut reader = Known::default();
             let mut take =
                 |section: &str, node: &Node| reader.take(section, node).inspect(|_| taken += 1);
             parse(text.as_bytes(), FIELD_DEPTH, &mut take).unwrap();
