@@ -5,8 +5,9 @@
 
 use std::{
     collections::{BTreeMap, HashMap},
-    env, fs,
+    fs,
     sync::Arc,
+    time::Duration,
 };
 
 use prost::Message;
@@ -15,14 +16,16 @@ use tempfile::TempDir;
 
 use crate::{
     Result,
-    client::{Call, Rpc},
-    edits::{States, Switch},
+    client::{Call, Calls, Rpc, first_allowed},
+    machine::Core,
     pdp::switch_ask,
-    process::{Process, free_address},
+    process::{Process, free_address, program},
+    switch::{States, Switch},
     workload::{Ask, Holder, Workload},
 };
 
 const EFFECT_ALLOW: i32 = 1;
+const RELOAD_TIMER: Duration = Duration::from_secs(2);
 
 static CHECK: Rpc = Rpc {
     uri: "http://localhost/cerbos.svc.v1.CerbosService/CheckResources",
@@ -81,8 +84,8 @@ struct ResultEntry {
 
 pub struct Cerbos {
     dir: TempDir,
-    pub singles: Arc<Vec<Call>>,
-    pub batches: Arc<Vec<Call>>,
+    pub singles: Calls,
+    pub batches: Calls,
     pub switch: Switch,
 }
 
@@ -128,7 +131,7 @@ fn call(workload: &Workload, user: &Holder, asks: &[Ask]) -> Call {
         principal: Some(Principal { id: user.name.clone(), roles }),
         resources: asks.iter().map(entry).collect(),
     };
-    Call::new(&CHECK, &request, asks.iter().map(|ask| ask.is_allowed).collect())
+    Call::grpc(&CHECK, &request, asks.iter().map(|ask| ask.is_allowed).collect())
 }
 
 impl Cerbos {
@@ -162,6 +165,8 @@ impl Cerbos {
                 &Holder { name: "switch".into(), roles: Vec::new(), grants: Vec::new() },
                 &[switch_ask()],
             ),
+            watch: None,
+            pause_spread: RELOAD_TIMER,
         };
         switch.set(false)?;
         Ok(Self { singles: calls(100_000, 1), batches: calls(2000, 100), switch, dir })
@@ -176,14 +181,9 @@ impl Cerbos {
             "telemetry": { "disabled": true },
         });
         fs::write(&file, config.to_string())?;
-        let probe =
-            self.singles.iter().find(|call| call.expected == [true]).ok_or("nothing is allowed")?;
-        Process::start(
-            &env::var("CERBOS")?,
-            &["server", "--log-level=error", &format!("--config={}", file.display())],
-            &address,
-            probe,
-        )
-        .await
+        let mut command = Core::Servers.command(program("CERBOS")?);
+        command.args(["server", "--log-level=error", "--config"]).arg(file);
+        command.env("CERBOS_NO_TELEMETRY", "1");
+        Process::start(&mut command, &address, first_allowed(&self.singles)?).await
     }
 }

@@ -5,17 +5,22 @@ mod cerbos;
 mod chart;
 mod client;
 mod constant;
-mod edits;
+mod credentials;
+mod fixtures;
+mod gateway;
 mod in_process;
-mod measure;
+mod load;
+mod machine;
+mod opa;
 mod pdp;
 mod process;
+mod report;
+mod rounds;
+mod sections;
 mod soak;
-mod table;
+mod switch;
 #[path = "../../workload/mod.rs"]
 mod workload;
-
-use rustix::thread::{CpuSet, sched_setaffinity};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -29,19 +34,17 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>
 fn main() -> Result<()> {
     let args: Vec<String> = std::env::args().skip(1).collect();
     match args.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["constant", flavour, address] => constant::serve(flavour, address),
-        ["table"] => on_load_core(table::run()),
+        ["constant", service, flavour, address] => constant::serve(service, flavour, address),
+        [] | ["table"] => on_load_core(sections::run(&sections::names())),
         ["soak"] => on_load_core(soak::run()),
         ["write", folder] => {
             pdp::write_policy(&workload::Workload::new(workload::Shape::TenTimes), folder.as_ref())
         }
-        _ => Err("usage: run [table | soak | write FOLDER]".into()),
+        ref names => on_load_core(sections::run(names)),
     }
 }
 
 fn on_load_core(work: impl Future<Output = Result<()>>) -> Result<()> {
-    let mut core = CpuSet::new();
-    core.set(1);
-    sched_setaffinity(None, &core)?;
+    machine::Core::Load.enter()?;
     tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(work)
 }

@@ -1,10 +1,11 @@
 //! How the workload is put to artifact-pdp.
 
 use std::{
-    env, fs,
+    fs,
     path::{Path, PathBuf},
     process::Command,
     sync::Arc,
+    time::Duration,
 };
 
 use prost::Message;
@@ -13,10 +14,11 @@ use tempfile::TempDir;
 
 use crate::{
     Result,
-    client::{Call, Rpc},
-    edits::{States, Switch},
-    process::{Process, free_address},
+    client::{Call, Calls, Rpc, first_allowed, grpc},
+    machine::Core,
+    process::{Process, free_address, output_of, program},
     proto,
+    switch::{States, Switch},
     workload::{Ask, Workload},
 };
 
@@ -36,13 +38,15 @@ static BATCH: Rpc = Rpc {
     },
 };
 
+const WATCH: &str = "http://localhost/artifactpdp.v1.PolicyService/WatchPolicy";
+
 const SWITCH_FILE: &str = "users/switch.yaml";
 
 pub struct Pdp {
     dir: TempDir,
-    policy: PathBuf,
-    pub singles: Arc<Vec<Call>>,
-    pub batches: Arc<Vec<Call>>,
+    pub policy: PathBuf,
+    pub singles: Calls,
+    pub batches: Calls,
     pub switch: Switch,
 }
 
@@ -61,6 +65,17 @@ fn request(ask: &Ask) -> proto::AuthorizeRequest {
         action: ask.action.into(),
         explain: false,
     }
+}
+
+pub fn authorize(ask: &Ask) -> Call {
+    Call::grpc(&AUTHORIZE, &request(ask), vec![ask.is_allowed])
+}
+
+pub fn serve_command(policy: &Path, address: &str) -> Result<Command> {
+    let mut command = Core::Servers.command(program("PDP")?);
+    command.args(["serve", "--listen", address, "--policy"]).arg(policy);
+    command.args(["--admin-listen", "127.0.0.1:0", "--log-level", "error"]);
+    Ok(command)
 }
 
 pub fn write_policy(workload: &Workload, folder: &Path) -> Result<()> {
@@ -84,7 +99,8 @@ pub fn write_policy(workload: &Workload, folder: &Path) -> Result<()> {
             )?;
         }
     }
-    Ok(())
+    // Otherwise the kernel would write them out during a measurement.
+    Ok(rustix::fs::syncfs(fs::File::open(folder)?)?)
 }
 
 impl Pdp {
@@ -92,24 +108,23 @@ impl Pdp {
         let dir = tempfile::tempdir()?;
         let policy = dir.path().join("policy");
         write_policy(workload, &policy)?;
-        let singles = workload
-            .single_asks()
-            .into_iter()
-            .map(|ask| Call::new(&AUTHORIZE, &request(&ask), vec![ask.is_allowed]));
+        let singles = workload.single_asks().iter().map(authorize).collect();
         let batches = workload.asks(2000, 100).into_iter().map(|(_, asks)| {
             let batch =
                 proto::BatchAuthorizeRequest { requests: asks.iter().map(request).collect() };
-            Call::new(&BATCH, &batch, asks.iter().map(|ask| ask.is_allowed).collect())
+            Call::grpc(&BATCH, &batch, asks.iter().map(|ask| ask.is_allowed).collect())
         });
         let switch = Switch {
             file: policy.join(SWITCH_FILE),
             scratch: dir.path().join("scratch"),
             states: States::Texts([false, true].map(switch_text)),
-            call: Call::new(&AUTHORIZE, &request(&switch_ask()), vec![false]),
+            call: authorize(&switch_ask()),
+            watch: Some(grpc::Request::new(WATCH, &proto::WatchPolicyRequest {})),
+            pause_spread: Duration::from_millis(100),
         };
         switch.set(false)?;
         Ok(Self {
-            singles: Arc::new(singles.collect()),
+            singles: Arc::new(singles),
             batches: Arc::new(batches.collect()),
             switch,
             policy,
@@ -122,12 +137,8 @@ impl Pdp {
         let folder = Self::new(workload)?;
         let bundle = |is_allowed| -> Result<String> {
             folder.switch.set(is_allowed)?;
-            let output =
-                Command::new(env::var("PDP")?).arg("bundle").arg(&folder.policy).output()?;
-            if !output.status.success() {
-                return Err(String::from_utf8_lossy(&output.stderr).into());
-            }
-            Ok(String::from_utf8(output.stdout)?)
+            let mut command = Command::new(program("PDP")?);
+            Ok(String::from_utf8(output_of(command.arg("bundle").arg(&folder.policy))?)?)
         };
         let states = States::Texts([bundle(false)?, bundle(true)?]);
         folder.replaced_whole("policy.yaml", states)
@@ -151,21 +162,8 @@ impl Pdp {
     }
 
     pub async fn start(&self, flags: &[&str]) -> Result<Process> {
-        let (address, policy) = (free_address()?, self.policy.display().to_string());
-        let args = [
-            "serve",
-            "--policy",
-            &policy,
-            "--listen",
-            &address,
-            "--admin-listen",
-            "127.0.0.1:0",
-            "--log-level",
-            "warn",
-        ];
-        let probe =
-            self.singles.iter().find(|call| call.expected == [true]).ok_or("nothing is allowed")?;
-        Process::start(&env::var("PDP")?, &[&args, flags].concat(), &address, probe).await
+        let (address, probe) = (free_address()?, first_allowed(&self.singles)?);
+        Process::start(serve_command(&self.policy, &address)?.args(flags), &address, probe).await
     }
 
     /// The same work for the load's core, where the server does not look.

@@ -9,7 +9,7 @@ use tokio::{task::JoinSet, time::sleep};
 
 use crate::{
     Result,
-    client::{Call, Connection},
+    client::{Calls, Connection},
     pdp::Pdp,
     workload::{Shape, Workload},
 };
@@ -46,7 +46,7 @@ pub async fn run() -> Result<()> {
     }
     for minute in 1..=MINUTES {
         sleep(Duration::from_secs(60)).await;
-        println!("minute {minute}: {:.1} MiB resident", server.mebibytes("VmRSS")?);
+        println!("minute {minute}: {:.1} MiB resident", server.resident_mebibytes()?);
     }
     flipping.abort();
     let tallies = clients.join_all().await.into_iter().collect::<Result<Vec<_>>>()?;
@@ -63,13 +63,13 @@ pub async fn run() -> Result<()> {
 
 async fn client(
     address: String,
-    calls: Arc<Vec<Call>>,
+    calls: Calls,
     calls_per_connection: usize,
     end: Instant,
 ) -> Result<Tally> {
     let (mut tally, mut next) = (Tally::default(), fastrand::usize(..calls.len()));
     while Instant::now() < end {
-        let mut connection = Connection::open(&address).await?;
+        let mut connection = Connection::open(&address, &calls[0]).await?;
         tally.connections += 1;
         for _ in (0..calls_per_connection).take_while(|_| Instant::now() < end) {
             if let Err(error) = connection.check(&calls[next % calls.len()]).await {
