@@ -5,6 +5,7 @@ mod edits;
 mod gateway;
 mod latency;
 mod lone;
+mod reloads;
 mod starts;
 mod unary;
 
@@ -19,13 +20,14 @@ use crate::{
 
 type Section = fn(&Fixtures) -> Pin<Box<dyn Future<Output = Result<Vec<Ratio>>> + '_>>;
 
-const SECTIONS: [(&str, Section); 7] = [
+const SECTIONS: [(&str, Section); 8] = [
     ("decisions", |fixtures| Box::pin(decisions::run(fixtures))),
     ("unary", |fixtures| Box::pin(unary::run(fixtures))),
     ("lone", |fixtures| Box::pin(lone::run(fixtures))),
     ("latency", |fixtures| Box::pin(latency::run(fixtures))),
     ("starts", |fixtures| Box::pin(starts::run(fixtures))),
     ("edits", |fixtures| Box::pin(edits::run(fixtures))),
+    ("reloads", |fixtures| Box::pin(reloads::run(fixtures))),
     ("gateway", |fixtures| Box::pin(gateway::run(fixtures))),
 ];
 
