@@ -14,6 +14,7 @@ mod machine;
 mod opa;
 mod pdp;
 mod process;
+mod proxy;
 mod report;
 mod rounds;
 mod sections;

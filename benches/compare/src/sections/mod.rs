@@ -5,6 +5,7 @@ mod edits;
 mod gateway;
 mod latency;
 mod lone;
+mod proxies;
 mod reloads;
 mod starts;
 mod unary;
@@ -20,7 +21,7 @@ use crate::{
 
 type Section = fn(&Fixtures) -> Pin<Box<dyn Future<Output = Result<Vec<Ratio>>> + '_>>;
 
-const SECTIONS: [(&str, Section); 8] = [
+const SECTIONS: [(&str, Section); 9] = [
     ("decisions", |fixtures| Box::pin(decisions::run(fixtures))),
     ("unary", |fixtures| Box::pin(unary::run(fixtures))),
     ("lone", |fixtures| Box::pin(lone::run(fixtures))),
@@ -29,6 +30,7 @@ const SECTIONS: [(&str, Section); 8] = [
     ("edits", |fixtures| Box::pin(edits::run(fixtures))),
     ("reloads", |fixtures| Box::pin(reloads::run(fixtures))),
     ("gateway", |fixtures| Box::pin(gateway::run(fixtures))),
+    ("proxies", |fixtures| Box::pin(proxies::run(fixtures))),
 ];
 
 pub fn names() -> Vec<&'static str> {
