@@ -9,6 +9,7 @@ mod credentials;
 mod fixtures;
 mod gateway;
 mod in_process;
+mod listings;
 mod load;
 mod machine;
 mod opa;
@@ -18,6 +19,7 @@ mod proxy;
 mod report;
 mod rounds;
 mod sections;
+mod shapes;
 mod soak;
 mod switch;
 #[path = "../../workload/mod.rs"]

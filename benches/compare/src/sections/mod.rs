@@ -3,6 +3,7 @@
 mod decisions;
 mod edits;
 mod gateway;
+mod growth;
 mod latency;
 mod lone;
 mod proxies;
@@ -21,7 +22,7 @@ use crate::{
 
 type Section = fn(&Fixtures) -> Pin<Box<dyn Future<Output = Result<Vec<Ratio>>> + '_>>;
 
-const SECTIONS: [(&str, Section); 9] = [
+const SECTIONS: [(&str, Section); 10] = [
     ("decisions", |fixtures| Box::pin(decisions::run(fixtures))),
     ("unary", |fixtures| Box::pin(unary::run(fixtures))),
     ("lone", |fixtures| Box::pin(lone::run(fixtures))),
@@ -31,6 +32,7 @@ const SECTIONS: [(&str, Section); 9] = [
     ("reloads", |fixtures| Box::pin(reloads::run(fixtures))),
     ("gateway", |fixtures| Box::pin(gateway::run(fixtures))),
     ("proxies", |fixtures| Box::pin(proxies::run(fixtures))),
+    ("growth", |_| Box::pin(growth::run())),
 ];
 
 pub fn names() -> Vec<&'static str> {
