@@ -1,5 +1,6 @@
 //! Each section prints a table, and returns its ratios, which are printed together at the end.
 
+mod abandoned;
 mod decisions;
 mod edits;
 mod gateway;
@@ -22,7 +23,7 @@ use crate::{
 
 type Section = fn(&Fixtures) -> Pin<Box<dyn Future<Output = Result<Vec<Ratio>>> + '_>>;
 
-const SECTIONS: [(&str, Section); 10] = [
+const SECTIONS: [(&str, Section); 11] = [
     ("decisions", |fixtures| Box::pin(decisions::run(fixtures))),
     ("unary", |fixtures| Box::pin(unary::run(fixtures))),
     ("lone", |fixtures| Box::pin(lone::run(fixtures))),
@@ -33,6 +34,7 @@ const SECTIONS: [(&str, Section); 10] = [
     ("gateway", |fixtures| Box::pin(gateway::run(fixtures))),
     ("proxies", |fixtures| Box::pin(proxies::run(fixtures))),
     ("growth", |_| Box::pin(growth::run())),
+    ("abandoned", |_| Box::pin(abandoned::run())),
 ];
 
 pub fn names() -> Vec<&'static str> {
