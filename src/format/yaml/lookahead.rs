@@ -1,33 +1,28 @@
 //! Bounds what the parser holds before it hands over a value.
 //!
-//! A `[` or `{` that does not follow a key on its line might start a key, so the parser keeps all
-//! of it until it closes, at about 100 bytes a token. The tree's limit would come too late.
+//! A `[` or `{` that does not come straight after a key or `---` might start a key, so the parser
+//! keeps all of it until it closes, at over 100 bytes a token. The tree's limit would come too late.
 
 use std::{borrow::Cow, cell::Cell};
 
-use saphyr_parser::{Event, Parser};
+use saphyr_parser::{Input, StrInput, input::SkipTabs};
 
-use super::{Malformed, Position, tree::MAX_DEPTH};
+pub(super) const MAX_HELD_TOKENS: usize = 200_000;
 
-/// A stretch of text may have one mark for so many letters and digits, as real names do, and beyond
-/// that as many as 100,000 values of one letter have.
-const LETTERS_PER_MARK: usize = 4;
-const ALLOWANCE: usize = 100_000 * (LETTERS_PER_MARK - 1);
-
-/// With no more than these held when the text is cut off, the stretch was a comment or one value.
-const FEW_EVENTS: usize = 1000;
+pub(super) const TOO_LONG: &str = "the next `[` or `{` holds over 200,000 values and punctuation marks; open it straight after a key, on the same line, or split it";
 
 pub(super) const MARKER: &str = "--- ";
 
-/// After a document marker, a JSON file cannot be one long key. Also returns the marker's line.
+/// Puts a marker before a JSON file, and returns the marker's line too.
 pub(super) fn mark_json(text: &str) -> (Cow<'_, str>, Option<usize>) {
     let mut start = 0;
     for (line, number) in text.split_inclusive('\n').zip(1..) {
-        let content = line.trim_start_matches(' ');
-        if content.starts_with(['{', '[']) {
+        if line.trim_start_matches([' ', '\t']).starts_with(['{', '[']) {
             return ([&text[..start], MARKER, &text[start..]].concat().into(), Some(number));
         }
-        if !content.starts_with(['#', '\n']) && line != "---\n" {
+        let rest = line.strip_prefix("---").filter(|rest| !rest.starts_with('#')).unwrap_or(line);
+        if !rest.trim_start_matches([' ', '\t']).starts_with(['#', '\n']) && !line.starts_with('%')
+        {
             break;
         }
         start += line.len();
@@ -35,68 +30,87 @@ pub(super) fn mark_json(text: &str) -> (Cow<'_, str>, Option<usize>) {
     (text.into(), None)
 }
 
-/// Each makes a few tokens at most.
-fn is_mark(byte: u8) -> bool {
-    matches!(byte, b',' | b':' | b'[' | b'{' | b'?' | b'*' | b'&' | b'!')
+/// Moves a bracket from the start of a line up to the key on `key_line`, where formatters such as
+/// Prettier do not leave it. Nothing else changes its position.
+pub(super) fn with_bracket_after_key(text: &str, key_line: usize) -> Option<String> {
+    let (end_of_line, _) = text.match_indices('\n').nth(key_line.checked_sub(1)?)?;
+    let (before, after) = (&text[..end_of_line], &text[end_of_line + 1..]);
+    let (indent, rest) = after.split_at(after.len() - after.trim_start_matches(' ').len());
+    let (bracket, rest) = rest.split_at_checked(1)?;
+    let key = before.rsplit('\n').next()?;
+    let fits = key.ends_with(':')
+        && !key.contains('#')
+        && !indent.is_empty()
+        && ["[", "{"].contains(&bracket);
+    fits.then(|| format!("{before} {bracket}\n{indent} {rest}"))
 }
 
-/// How much of the allowance a stretch uses once `bytes` are added to it.
-fn used_after(used: usize, bytes: &[u8]) -> usize {
-    let marks = bytes.iter().filter(|byte| is_mark(**byte)).count();
-    let letters =
-        bytes.iter().filter(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii()).count();
-    (used + marks * LETTERS_PER_MARK).saturating_sub(letters)
+/// Text that seems to end once the parser has scanned too many tokens without an event.
+pub(super) struct Metered<'a> {
+    pub(super) text: StrInput<'a>,
+    /// The caller resets it at each event.
+    pub(super) held_tokens: &'a Cell<usize>,
 }
 
-pub(super) fn check(text: &str) -> Result<(), Malformed> {
-    let mut used = 0;
-    let has_dense_stretch = text.as_bytes().chunks(4096).any(|chunk| {
-        used = used_after(used, chunk);
-        used > ALLOWANCE
-    });
-    if !has_dense_stretch {
-        return Ok(());
+macro_rules! delegate {
+    (&self: $($name:ident($($argument:ident: $kind:ty),*) -> $result:ty;)*) => {$(
+        #[inline]
+        fn $name(&self, $($argument: $kind),*) -> $result {
+            self.text.$name($($argument),*)
+        }
+    )*};
+    (&mut self: $($name:ident($($argument:ident: $kind:ty),*) -> $result:ty;)*) => {$(
+        #[inline]
+        fn $name(&mut self, $($argument: $kind),*) -> $result {
+            self.text.$name($($argument),*)
+        }
+    )*};
+}
+
+impl Input for Metered<'_> {
+    /// The scanner asks this before each token.
+    #[inline]
+    fn next_is_z(&self) -> bool {
+        self.held_tokens.set(self.held_tokens.get() + 1);
+        self.held_tokens.get() > MAX_HELD_TOKENS || self.text.next_is_z()
     }
-    // Only the parser knows whether it would hold that stretch, so it gets a trial run.
-    let (used, is_over) = (Cell::new(0), Cell::new(false));
-    let metered = text.chars().take_while(|c| {
-        used.set(used_after(used.get(), c.encode_utf8(&mut [0; 4]).as_bytes()));
-        is_over.set(is_over.get() || used.get() > ALLOWANCE);
-        !is_over.get()
-    });
-    let (mut line, mut depth, mut held) = (1, 0, 0);
-    for step in Parser::new_from_iter(metered) {
-        let (event, span) = match step {
-            Ok(step) => step,
-            // Where only a key can stand, the parser fails without handing over what it holds.
-            Err(error) if is_over.get() && error.info().contains("simple key") => {
-                return Err(too_dense(line));
-            }
-            Err(_) => break,
-        };
-        match event {
-            Event::SequenceStart(..) | Event::MappingStart(..) => depth += 1,
-            Event::SequenceEnd | Event::MappingEnd => depth -= 1,
-            _ => {}
-        }
-        if is_over.get() {
-            held += 1;
-        } else {
-            used.set(0);
-            line = span.end.line() as u32;
-        }
-        // The tree refuses what is too deep.
-        if depth > MAX_DEPTH {
-            break;
-        }
-        if held > FEW_EVENTS {
-            return Err(too_dense(line));
-        }
-    }
-    Ok(())
-}
 
-fn too_dense(line: u32) -> Malformed {
-    let message = "the next `[` or `{` holds too many very short values (100,000 of one letter); open it on the line of its key, or split it";
-    Malformed::new(Position { line, column: 1 }, message)
+    delegate! { &self:
+        buflen() -> usize;
+        bufmaxlen() -> usize;
+        buf_is_empty() -> bool;
+        peek() -> char;
+        peek_nth(n: usize) -> char;
+        peek_opt() -> Option<char>;
+        next_char_is(c: char) -> bool;
+        nth_char_is(n: usize, c: char) -> bool;
+        next_2_are(c1: char, c2: char) -> bool;
+        next_3_are(c1: char, c2: char, c3: char) -> bool;
+        next_is_document_indicator() -> bool;
+        next_is_document_start() -> bool;
+        next_is_document_end() -> bool;
+        next_can_be_plain_scalar(in_flow: bool) -> bool;
+        next_is_blank_or_break() -> bool;
+        next_is_blank_or_breakz() -> bool;
+        next_is_blank() -> bool;
+        next_is_break() -> bool;
+        next_is_breakz() -> bool;
+        next_is_flow() -> bool;
+        next_is_digit() -> bool;
+        next_is_alpha() -> bool;
+    }
+
+    delegate! { &mut self:
+        lookahead(count: usize) -> ();
+        raw_read_ch() -> char;
+        raw_read_non_breakz_ch() -> Option<char>;
+        skip() -> ();
+        skip_n(count: usize) -> ();
+        look_ch() -> char;
+        skip_ws_to_eol(skip_tabs: SkipTabs) -> (usize, Result<SkipTabs, &'static str>);
+        skip_while_non_breakz() -> usize;
+        skip_while_blank() -> usize;
+        fetch_while_is_alpha(out: &mut String) -> usize;
+        fetch_while_is_yaml_non_space(out: &mut String) -> usize;
+    }
 }

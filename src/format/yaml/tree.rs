@@ -1,15 +1,15 @@
 //! Builds a tree from the parser's events, stopping as soon as a limit is passed.
 
-use std::{collections::HashMap, ops::RangeInclusive};
+use std::{cell::Cell, collections::HashMap, ops::RangeInclusive};
 
-use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError, Span, Tag};
+use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError, Span, StrInput, Tag};
 
 use super::{
     Malformed, Node, PASSWORD_KEYS, Position, Value, lookahead, syntax_errors::likely_cause,
 };
 use crate::policy::Name;
 
-pub(super) const MAX_DEPTH: usize = 32;
+const MAX_DEPTH: usize = 32;
 
 /// Aliases may add this many values to a file, and one more for each of its bytes.
 const ALIAS_ALLOWANCE: usize = 1_000_000;
@@ -17,6 +17,15 @@ const ALIAS_ALLOWANCE: usize = 1_000_000;
 /// A tree may hold this many values, or in a larger file one for each `BYTES_PER_VALUE`.
 const MAX_VALUES: usize = 1_000_000;
 const BYTES_PER_VALUE: usize = 4;
+
+/// An anchor costs about as much memory as this many values.
+const VALUES_PER_ANCHOR: usize = 4;
+
+/// Each move means parsing again. A bundle has two sections.
+const MAX_MOVED_BRACKETS: usize = 2;
+
+const UNCLEAR_PASSWORD: &str =
+    "this `pass` is not valid YAML, and where it ends is unclear; quote it, on one line";
 
 const TABS: &str = "a tab cannot indent a line; indent with spaces";
 
@@ -34,26 +43,40 @@ pub(super) fn build(
     restore: Option<Restore<'_>>,
     take: Take<'_>,
 ) -> Result<Node, Malformed> {
-    let (marked, marked_line) = lookahead::mark_json(text);
-    lookahead::check(&marked)?;
-    let mut builder = Builder {
-        marked_line,
-        restore,
-        take,
-        values: 0,
-        max_values: MAX_VALUES.max(text.len() / BYTES_PER_VALUE),
-        tabbed_lines: tabbed_lines(text),
-        open: Vec::new(),
-        nodes: Vec::new(),
-        anchors: HashMap::new(),
-        alias_allowance: ALIAS_ALLOWANCE + text.len(),
-        document: None,
-    };
-    for event in Parser::new_from_str(&marked) {
-        let (event, span) = event.map_err(|error| builder.explain(&error, text))?;
-        builder.accept(event, span)?;
+    let (mut marked, marked_line) = lookahead::mark_json(text);
+    let mut brackets_moved = 0;
+    loop {
+        let builder = Builder {
+            marked_line,
+            restore,
+            take: &mut *take,
+            values: 0,
+            max_values: MAX_VALUES.max(text.len() / BYTES_PER_VALUE),
+            tabbed_lines: tabbed_lines(text),
+            open: Vec::new(),
+            nodes: Vec::new(),
+            anchors: HashMap::new(),
+            alias_allowance: ALIAS_ALLOWANCE + text.len(),
+            document: None,
+        };
+        let line = match builder.run(&marked, text)? {
+            Ending::Whole(document) => return Ok(document),
+            Ending::TooLongAfter { line } => line,
+        };
+        let moved = lookahead::with_bracket_after_key(&marked, line)
+            .filter(|_| brackets_moved < MAX_MOVED_BRACKETS);
+        let position = Position { line: line as u32, column: 1 };
+        marked = moved.ok_or_else(|| Malformed::new(position, lookahead::TOO_LONG))?.into();
+        brackets_moved += 1;
     }
-    Ok(builder.document.unwrap_or_else(Node::blank))
+}
+
+enum Ending {
+    Whole(Node),
+    /// The parser would hold too much of what follows this line.
+    TooLongAfter {
+        line: usize,
+    },
 }
 
 struct Builder<'a> {
@@ -90,6 +113,23 @@ struct Extent {
 }
 
 impl Builder<'_> {
+    /// `marked` is what the parser gets, and `text` what was typed.
+    fn run(mut self, marked: &str, text: &str) -> Result<Ending, Malformed> {
+        let (held_tokens, mut line) = (Cell::new(0), 1);
+        for event in Parser::new(lookahead::Metered {
+            text: StrInput::new(marked),
+            held_tokens: &held_tokens,
+        }) {
+            if held_tokens.replace(0) > lookahead::MAX_HELD_TOKENS {
+                return Ok(Ending::TooLongAfter { line });
+            }
+            let (event, span) = event.map_err(|error| self.explain(&error, text))?;
+            line = span.start.line();
+            self.accept(event, span)?;
+        }
+        Ok(Ending::Whole(self.document.unwrap_or_else(Node::blank)))
+    }
+
     fn accept(&mut self, event: Event<'_>, span: Span) -> Result<(), Malformed> {
         let position = self.position_of(&span.start);
         match event {
@@ -105,9 +145,11 @@ impl Builder<'_> {
                     let last = if is_plain { self.position_of(&span.end) } else { position };
                     self.check_indentation(position.line..=last.line)?;
                 }
-                let text = self.restore.map_or_else(|| Some(Name::new(&text)), |restore| restore(&text, is_plain && !self.is_in_flow())).ok_or_else(|| {
-                    Malformed::new(position, "this `pass` is not valid YAML, and where it ends is unclear; quote it, on one line")
-                })?;
+                let restored = match self.restore {
+                    Some(restore) => restore(&text, is_plain && !self.is_in_flow()),
+                    None => Some(Name::new(text)),
+                };
+                let text = restored.ok_or_else(|| Malformed::new(position, UNCLEAR_PASSWORD))?;
                 // Reading long text costs more, each time that an alias repeats it.
                 let extent = Extent { values: 1 + text.len() / 32, depth: 0 };
                 let is_untyped = is_plain && tag.is_none_or(|tag| tag.suffix != "str");
@@ -192,7 +234,7 @@ impl Builder<'_> {
     }
 
     fn add(&mut self, node: Node, extent: Extent, anchor: usize) -> Result<(), Malformed> {
-        self.values += 1;
+        self.values += if anchor == 0 { 1 } else { VALUES_PER_ANCHOR };
         if self.values > self.max_values {
             return Err(too_many_values(node.position));
         }

@@ -18,9 +18,10 @@ fn refusal_under_caps(dir: &Dir, policy: &str) -> String {
 fn a_full_file_of_tiny_values_is_refused_by_a_limit() {
     for (start, item, end, limit) in [
         ("roles: [", "a,", "]", "1,000,000 values"),
-        ("roles:\n  [", "a,", "]", "very short values"),
-        ("x-a: 1\n[[", "a: a,", "]]", "very short values"),
-        ("- [", "\"a\",\n    ", "]", "very short values"),
+        ("x-a: [", "&a a,", "]", "1,000,000 values"),
+        ("x-a: 1\n[[", "a: a,", "]]", "200,000 values"),
+        ("x-a: # list\n  [", "aaaa,", "]", "200,000 values"),
+        ("- [", "\"a\", # padding\n  ", "]", "200,000 values"),
     ] {
         let content = format!("{start}{}{end}", item.repeat(((4 << 20) - 20) / item.len()));
         let dir = Dir::with(&[("p/users/kim.yaml", &content)]);
@@ -29,10 +30,16 @@ fn a_full_file_of_tiny_values_is_refused_by_a_limit() {
 }
 
 #[test]
-fn dense_json_loads_after_a_comment_or_a_marker_and_keeps_its_positions() {
-    let json = format!("{{\"x-a\": [{}1], \"rolse\": []}}", "1,".repeat(150_000));
-    let dir = Dir::with(&[("p/users/kim.yaml", &format!("# Generated\n---\n\n  {json}"))]);
-    assert_has(&validate_under_caps(&dir, "p").exits(0).stderr, &["kim.yaml:4:300016: warning"]);
+fn large_flow_documents_load_as_tools_write_them_and_keep_their_positions() {
+    let flow = format!("{{\"x-a\": [{}1], \"rolse\": []}}", "1,".repeat(110_000));
+    let section = format!("users:\n  {{kim: {flow}}}\nroles:\n  {{dev: {flow}}}");
+    let json = format!("%YAML 1.2\n# Generated\n--- # by a tool\n\n \t{flow}");
+    let dir = Dir::with(&[("p/users/kim.yaml", &json), ("b.yaml", &section)]);
+    assert_has(&validate_under_caps(&dir, "p").exits(0).stderr, &["kim.yaml:5:220016: warning"]);
+    assert_has(
+        &validate_under_caps(&dir, "b.yaml").exits(0).stderr,
+        &[":2:220022: warning", ":4:220022: warning"],
+    );
 }
 
 #[test]
