@@ -104,9 +104,13 @@ impl<'a> Access<'a> {
         Self { old, new }
     }
 
+    pub(super) fn borrowed(&self) -> Access<'_> {
+        Access { old: self.old.borrowed(), new: self.new.borrowed() }
+    }
+
     /// This access together with a default role.
     pub(super) fn signed_in<'s>(&'s self, role: &Part<'s>) -> Access<'s> {
-        let mut access = Access { old: self.old.borrowed(), new: self.new.borrowed() };
+        let mut access = self.borrowed();
         access.add(role, self.is_barred().map(|is_barred| !is_barred));
         access
     }
@@ -132,6 +136,13 @@ impl<'a> Access<'a> {
                 side.grants = vec![Cow::Owned(merged)];
             }
         }
+    }
+
+    /// Forgets the changes that the other side has anyway, as when a role is renamed.
+    pub(super) fn drop_covered_changes(&mut self) {
+        self.prepare_for(self.change_count());
+        self.old.drop_covered_by(&self.new);
+        self.new.drop_covered_by(&self.old);
     }
 
     pub(super) fn is_barred(&self) -> [bool; 2] {
@@ -173,6 +184,12 @@ impl<'a> Side<'a> {
             Some(entries) => self.unshared.extend_from_slice(entries),
             None => self.unshared.extend(grants.spelt_out()),
         }
+    }
+
+    fn drop_covered_by(&mut self, other: &Self) {
+        self.unshared.retain(|(target, actions)| {
+            !actions.without(other.on(target) | other.on_wider(target)).is_empty()
+        });
     }
 
     fn on(&self, target: &Target) -> Actions {

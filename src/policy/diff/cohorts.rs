@@ -1,7 +1,12 @@
 //! Sorts users into cohorts whose access is bound to change alike, so that a change to a role is
 //! worked out once and not for each of its members.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::{
+    borrow::Cow,
+    collections::{BTreeMap, BTreeSet, HashMap},
+    hash::Hash,
+    mem::take,
+};
 
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
@@ -11,7 +16,7 @@ use super::{
     defaults::Defaults,
     overlaps::Overlaps,
 };
-use crate::policy::{Grants, Name, Policy, Role, State};
+use crate::policy::{Actions, Grants, Name, Policy, Role, State, Target};
 
 /// Two policies, with each role compared once for all of its users.
 pub(super) struct Comparison<'a> {
@@ -19,15 +24,30 @@ pub(super) struct Comparison<'a> {
     pub(super) roles: HashMap<&'a Name, Part<'a>, RandomState>,
 }
 
-/// Some of what a user holds, before and after.
-#[derive(Default, PartialEq, Eq, Hash)]
+/// Roles, each with whether it is held before and after.
+type Roles<'a> = Vec<(&'a Name, [bool; 2])>;
+
+/// What a user holds, in the order in which users are told apart.
 struct Holdings<'a> {
+    name: &'a Name,
     is_barred: [bool; 2],
-    own: [Option<&'a Grants>; 2],
-    roles: Vec<(&'a Name, [bool; 2])>,
+    changed_roles: Roles<'a>,
+    /// Before and after, if they differ.
+    changed_grants: [Option<&'a Grants>; 2],
+    steady_roles: Roles<'a>,
+    steady_grants: Option<Cow<'a, Grants>>,
 }
 
-type UsersBy<'a, T> = IndexMap<Holdings<'a>, Vec<T>, RandomState>;
+fn grouped<K: Hash + Eq, T>(
+    items: impl IntoIterator<Item = T>,
+    key: impl Fn(&mut T) -> K,
+) -> IndexMap<K, Vec<T>, RandomState> {
+    let mut groups = IndexMap::<_, Vec<_>, _>::default();
+    for mut item in items {
+        groups.entry(key(&mut item)).or_insert_with(|| Vec::with_capacity(1)).push(item);
+    }
+    groups
+}
 
 impl<'a> Comparison<'a> {
     pub(super) fn new(old: &'a Policy, new: &'a Policy) -> Self {
@@ -47,50 +67,61 @@ impl<'a> Comparison<'a> {
         mut visit: impl FnMut(Vec<&'a Name>, &Access<'_>),
     ) {
         let names = self.policies.into_iter().flat_map(|policy| policy.users.iter());
-        let mut by_change = UsersBy::default();
-        for name in names.map(|(name, _)| name).collect::<BTreeSet<_>>() {
-            let (changed, steady) = self.holdings(name);
-            by_change.entry(changed).or_default().push((name, steady));
-        }
-        for (changed, mut users) in by_change {
-            let access = self.access(&[&changed]);
-            if users.len() > 1 {
-                self.drop_irrelevant(&access, defaults, &mut users);
-            }
-            let mut cohorts = UsersBy::default();
-            for (name, steady) in users {
-                cohorts.entry(steady).or_default().push(name);
-            }
-            for (steady, names) in cohorts {
-                let mut access = self.access(&[&changed, &steady]);
-                access.prepare_for(access.change_count() + defaults.change_count);
-                visit(names, &access);
+        let users = names
+            .map(|(name, _)| name)
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .map(|name| self.holdings(name));
+        for ((is_barred, roles), users) in
+            grouped(users, |user| (user.is_barred, take(&mut user.changed_roles)))
+        {
+            let mut of_roles = Access::new(is_barred);
+            self.add_roles(&mut of_roles, &roles);
+            of_roles.drop_covered_changes();
+            for ([old, new], mut users) in grouped(users, |user| user.changed_grants) {
+                let mut changed = of_roles.borrowed();
+                changed.add(&Part::new(old, new), [true; 2]);
+                if users.len() > 1 {
+                    self.drop_irrelevant(&changed, defaults, &mut users);
+                }
+                for ((roles, grants), cohort) in
+                    grouped(users, |user| (take(&mut user.steady_roles), user.steady_grants.take()))
+                {
+                    let mut access = changed.borrowed();
+                    access.add(&Part::new(grants.as_deref(), grants.as_deref()), [true; 2]);
+                    self.add_roles(&mut access, &roles);
+                    access.prepare_for(access.change_count() + defaults.change_count);
+                    visit(cohort.iter().map(|user| user.name).collect(), &access);
+                }
             }
         }
     }
 
-    /// What differs for a user between the policies, and what is the same in both.
-    fn holdings(&self, name: &str) -> (Holdings<'a>, Holdings<'a>) {
+    fn add_roles<'s>(&'s self, access: &mut Access<'s>, roles: &Roles<'_>) {
+        for (role, held) in roles {
+            self.roles.get(role).into_iter().for_each(|part| access.add(part, *held));
+        }
+    }
+
+    fn holdings(&self, name: &'a Name) -> Holdings<'a> {
         let users = self.policies.map(|policy| policy.users.get(name));
         let is_barred = users.map(|user| user.is_some_and(|user| user.state != State::Enabled));
         let users = users.map(|user| user.filter(|user| user.state == State::Enabled));
-        let (mut changed, mut steady) =
-            (Holdings { is_barred, ..Holdings::default() }, Holdings::default());
-
-        let own = users.map(|user| user.map(|user| &user.grants));
-        if own[0] == own[1] { &mut steady } else { &mut changed }.own = own;
+        let (changed_grants, steady_grants) = match users.map(|user| user.map(|user| &user.grants))
+        {
+            [old, new] if old == new => ([None; 2], new.map(Cow::Borrowed)),
+            grants => (grants, None),
+        };
         let mut listed: BTreeMap<&Name, [bool; 2]> = BTreeMap::new();
         for (side, user) in users.into_iter().enumerate() {
             for role in user.iter().flat_map(|user| &user.roles) {
                 listed.entry(role).or_default()[side] = true;
             }
         }
-        for (role, held) in listed {
-            let Some(part) = self.roles.get(role) else { continue };
-            let is_steady = held == [true; 2] && !part.is_changed;
-            if is_steady { &mut steady } else { &mut changed }.roles.push((role, held));
-        }
-        (changed, steady)
+        let defined = listed.into_iter().filter(|(role, _)| self.roles.contains_key(role));
+        let (steady_roles, changed_roles) =
+            defined.partition(|(role, held)| *held == [true; 2] && !self.roles[role].is_changed);
+        Holdings { name, is_barred, changed_roles, changed_grants, steady_roles, steady_grants }
     }
 
     /// Steady grants matter only where they overlap a change, to the users or to a default role.
@@ -98,45 +129,34 @@ impl<'a> Comparison<'a> {
         &self,
         changed: &Access<'_>,
         defaults: &Defaults<'_>,
-        users: &mut [(&'a Name, Holdings<'a>)],
+        users: &mut [Holdings<'a>],
     ) {
         let mut changes = Overlaps::default();
         changed.changes().for_each(|entry| changes.add(0, entry));
-        let matters = |grants: &Grants| {
-            grants.spelt_out().any(|entry| {
-                changes
-                    .owners(entry.clone())
-                    .chain(defaults.by_change.owners(entry))
-                    .next()
-                    .is_some()
-            })
+        let matters = |entry: &(Target, Actions)| {
+            changes
+                .owners(entry.clone())
+                .chain(defaults.by_change.owners(entry.clone()))
+                .next()
+                .is_some()
         };
         // Looking through a larger role would cost more than it could save.
         let largest = (changed.change_count() + defaults.change_count) * users.len();
         let role_matters = |role: &Name| {
-            let grants = self.roles.get(role).and_then(|part| part.new);
-            largest > 0
-                && grants.is_some_and(|grants| grants.entries().len() > largest || matters(grants))
+            let grants = self.roles[role].new.filter(|_| largest > 0);
+            grants.is_some_and(|grants| {
+                grants.entries().len() > largest || grants.spelt_out().any(|entry| matters(&entry))
+            })
         };
         let mut known: HashMap<&Name, bool, RandomState> = HashMap::default();
-        for (_, steady) in users {
-            steady
-                .roles
+        for Holdings { steady_roles, steady_grants, .. } in users {
+            steady_roles
                 .retain(|(role, _)| *known.entry(role).or_insert_with(|| role_matters(role)));
-            if !steady.own[0].is_some_and(matters) {
-                steady.own = [None; 2];
+            if let Some(grants) = steady_grants {
+                let entries =
+                    grants.entries().iter().filter(|entry| matters(entry)).cloned().collect();
+                *grants = Cow::Owned(Grants::from_entries(grants.has_all_permission(), entries));
             }
         }
-    }
-
-    fn access(&self, holdings: &[&Holdings<'a>]) -> Access<'a> {
-        let mut access = Access::new(holdings[0].is_barred);
-        for Holdings { own: [old, new], roles, .. } in holdings {
-            access.add(&Part::new(*old, *new), [true; 2]);
-            for (role, held) in roles {
-                self.roles.get(role).into_iter().for_each(|part| access.add(part, *held));
-            }
-        }
-        access
     }
 }

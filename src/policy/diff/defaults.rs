@@ -14,16 +14,16 @@ use crate::policy::{Grants, Name, documents::auth_type_of};
 #[derive(Default)]
 pub(super) struct Defaults<'a> {
     /// Sorted by authentication type.
-    roles: Vec<DefaultRole<'a>>,
+    pub(super) roles: Vec<DefaultRole<'a>>,
     changed: Vec<usize>,
     by_grant: Overlaps,
     pub(super) by_change: Overlaps,
     pub(super) change_count: usize,
 }
 
-struct DefaultRole<'a> {
+pub(super) struct DefaultRole<'a> {
     auth_type: Name,
-    part: &'a Part<'a>,
+    pub(super) part: &'a Part<'a>,
     /// The effects on a user with no file.
     on_anyone: Effects,
 }
@@ -66,7 +66,7 @@ impl<'a> Defaults<'a> {
             [true, false] | [false, true] => return (0..self.roles.len()).collect(),
             [false, false]
                 if user.grants().map(|grants| grants.entries().len()).sum::<usize>()
-                    < self.changed.len() =>
+                    < self.change_count =>
             {
                 let entries = user.grants().flat_map(Grants::spelt_out);
                 entries.flat_map(|entry| self.by_change.owners(entry)).collect()

@@ -3,21 +3,34 @@
 use std::collections::HashMap;
 
 use foldhash::fast::RandomState;
+use smallvec::{SmallVec, smallvec};
 
 use crate::policy::{Actions, Name, PermissionType, Target, WILDCARD};
 
-/// A type, a repository and an image, in which `None` stands for any name.
-type Pattern = (PermissionType, Option<Name>, Option<Name>);
+/// What a search asks of a repository or an image.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Wanted {
+    Any,
+    Exactly(Name),
+}
 
-/// Grants, each with the number of its owner, under every pattern that fits them.
+type Choices = SmallVec<[Wanted; 2]>;
+
+/// A type, a repository and an image.
+type Search = (PermissionType, Wanted, Wanted);
+
+/// Grants, each with the number of its owner, under every search that should find them.
 #[derive(Default)]
-pub(super) struct Overlaps(HashMap<Pattern, Vec<(Actions, usize)>, RandomState>);
+pub(super) struct Overlaps(HashMap<Search, Vec<(Actions, usize)>, RandomState>);
 
 impl Overlaps {
     pub(super) fn add(&mut self, owner: usize, (target, actions): &(Target, Actions)) {
-        let fitting = |name: &Name| [Some(Some(name.clone())), (!name.is_empty()).then_some(None)];
-        for pattern in patterns(target, fitting) {
-            let owners = self.0.entry(pattern).or_default();
+        let fitting = |name: &Name| match name.as_str() {
+            "" => smallvec![Wanted::Any],
+            _ => smallvec![Wanted::Any, Wanted::Exactly(name.clone())],
+        };
+        for search in searches(target, fitting) {
+            let owners = self.0.entry(search).or_default();
             match owners.last_mut() {
                 Some((known, last)) if *last == owner => *known |= *actions,
                 _ => owners.push((*actions, owner)),
@@ -31,22 +44,21 @@ impl Overlaps {
         (target, actions): (Target, Actions),
     ) -> impl Iterator<Item = usize> {
         let overlapping = |name: &Name| match name.as_str() {
-            "" => [Some(Some(name.clone())), None],
-            WILDCARD => [Some(None), None],
-            _ => [Some(Some(name.clone())), Some(Some(Name::new_static(WILDCARD)))],
+            "" | WILDCARD => smallvec![Wanted::Any],
+            _ => [name.clone(), Name::new_static(WILDCARD)].map(Wanted::Exactly).into(),
         };
-        let found = patterns(&target, overlapping).filter_map(|pattern| self.0.get(&pattern));
+        let found = searches(&target, overlapping).filter_map(|search| self.0.get(&search));
         found.flatten().filter(move |(known, _)| known.intersects(actions)).map(|(_, owner)| *owner)
     }
 }
 
-/// Every combination of the one or two choices for each of a target's names.
-fn patterns(
+/// Every combination of the choices for a target's two names.
+fn searches(
     target: &Target,
-    choices: fn(&Name) -> [Option<Option<Name>>; 2],
-) -> impl Iterator<Item = Pattern> + use<> {
+    choices: fn(&Name) -> Choices,
+) -> impl Iterator<Item = Search> + use<> {
     let (kind, images) = (target.kind, choices(&target.image));
-    choices(&target.repository).into_iter().flatten().flat_map(move |repository| {
-        images.clone().into_iter().flatten().map(move |image| (kind, repository.clone(), image))
+    choices(&target.repository).into_iter().flat_map(move |repository| {
+        images.clone().into_iter().map(move |image| (kind, repository.clone(), image))
     })
 }

@@ -32,8 +32,10 @@ fn searches(old: &Policy, new: &Policy) -> usize {
     let comparison = Comparison::new(old, new);
     let (defaults, mut searches) = (Defaults::new(&comparison), 0);
     comparison.for_each_cohort(&defaults, |_, access| {
-        let sign_ins = 1 + defaults.bearing_on(access).len();
-        searches += sign_ins * (1 + access.change_count()) * (1 + access.grants().count());
+        let parts = defaults.bearing_on(access).into_iter().map(|role| defaults.roles[role].part);
+        for access in parts.map(|part| access.signed_in(part)).chain([access.borrowed()]) {
+            searches += (1 + access.change_count()) * (1 + access.grants().count());
+        }
     });
     assert!(!diff(old, new).is_empty());
     searches
@@ -41,7 +43,7 @@ fn searches(old: &Policy, new: &Policy) -> usize {
 
 fn assert_linear(old: &Policy, new: &Policy) {
     for searches in [searches(old, new), searches(new, old)] {
-        assert!(searches < 30 * SIZE, "{searches}");
+        assert!(searches < 40 * SIZE, "{searches}");
     }
 }
 
@@ -74,4 +76,29 @@ fn a_default_role_costs_only_the_users_that_it_bears_on() {
     numbered("u").for_each(|role| emptied.remove_role(&role));
     assert_linear(&distinct_users(&[]), &with_defaults(distinct_users(&[])));
     assert_linear(&with_defaults(distinct_users(&[])), &with_defaults(emptied));
+}
+
+#[test]
+fn what_each_member_has_or_gains_alone_does_not_repeat_a_large_change() {
+    let policy = |role: &str, size: usize, own: &[&str]| {
+        let mut policy = Policy::new();
+        policy.set_role(role, Role::new().with_grants(reads(numbered("r").take(size))));
+        for name in numbered("u") {
+            let grants = reads(own.iter().map(|repository| repository.replace('?', &name)));
+            let roles = [role].into_iter().filter(|role| auth_type_of(role).is_none());
+            policy.set_user(&name, User::new().with_roles(roles).with_grants(grants));
+        }
+        policy
+    };
+    assert_linear(&policy("team", 0, &["?", "r0"]), &policy("team", SIZE, &["?", "r0"]));
+    assert_linear(&policy("team", SIZE, &[]), &policy("renamed", SIZE, &["?"]));
+    assert_linear(&policy("default/github", 0, &[]), &policy("default/github", SIZE, &["?"]));
+}
+
+#[test]
+fn a_wildcard_in_one_repository_looks_only_at_that_one() {
+    let kind = PermissionType::DockerRepository;
+    let allow = |grants: Grants, name: String| grants.allow(kind, &name, "app", ["pull"]).unwrap();
+    let grants = numbered("r").chain(["*".into()]).fold(Grants::new(), allow);
+    assert_eq!(grants.near(&Target::new(kind, "r7", "*")).count(), 2);
 }
