@@ -10,9 +10,22 @@ use super::Error;
 /// Even with one CPU, a single long listing should not hold up all the others.
 const MIN_RUNNING: usize = 2;
 
+/// A call that holds more takes several places, so that the queue's memory is bounded too.
+const BYTES_PER_PLACE: usize = 512 << 10;
+
+/// What the queue needs to know of a call.
+#[derive(Clone, Copy)]
+pub(crate) struct SlowCall {
+    /// How long its caller will wait.
+    pub(crate) timeout: Option<Duration>,
+    /// What it holds in memory meanwhile.
+    pub(crate) bytes: usize,
+}
+
 pub(crate) struct Background {
-    /// One for each call that is running or waiting.
+    /// For the calls that are running or waiting.
     places: Semaphore,
+    place_count: usize,
     /// One for each call that is running. The queue is the calls that wait for one, so a call
     /// leaves it by being dropped.
     turns: Arc<Semaphore>,
@@ -22,19 +35,25 @@ impl Background {
     /// `threads` is how many answer requests.
     pub(crate) fn new(threads: usize, max_queued: usize) -> Self {
         let running = threads.max(MIN_RUNNING);
-        Self { places: Semaphore::new(running + max_queued), turns: Semaphore::new(running).into() }
+        let place_count = running + max_queued;
+        Self {
+            places: Semaphore::new(place_count),
+            place_count,
+            turns: Semaphore::new(running).into(),
+        }
     }
 
     /// The token that `work` gets is cancelled once nobody waits for its result.
     pub(super) async fn run<T: Send + 'static>(
         &self,
-        timeout: Option<Duration>,
+        SlowCall { timeout, bytes }: SlowCall,
         work: impl FnOnce(&CancellationToken) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
         if timeout == Some(Duration::ZERO) {
             return Err(Error::Expired);
         }
-        let _place = self.places.try_acquire().map_err(|_| Error::Busy)?;
+        let places = bytes.div_ceil(BYTES_PER_PLACE).clamp(1, self.place_count);
+        let _places = self.places.try_acquire_many(places as u32).map_err(|_| Error::Busy)?;
         let abandoned = CancellationToken::new();
         let _abandon_on_drop = abandoned.clone().drop_guard();
         let answer = async {
@@ -72,7 +91,9 @@ mod tests {
                 }
                 Ok(())
             };
-            calls.spawn(async move { background.run(None, work).await });
+            calls.spawn(
+                async move { background.run(SlowCall { timeout: None, bytes: 0 }, work).await },
+            );
             starts.recv().await;
         }
         calls
@@ -84,13 +105,16 @@ mod tests {
         let call = |timeout| {
             let (background, runs) = (Arc::clone(&background), Arc::clone(&runs));
             let work = move |_: &CancellationToken| Ok(runs.fetch_add(1, Ordering::Relaxed));
-            async move { background.run(timeout, work).await }
+            async move { background.run(SlowCall { timeout, bytes: 0 }, work).await }
         };
         assert!(matches!(call(Some(Duration::ZERO)).await, Err(Error::Expired)));
         let mut running = occupy(&background).await;
         for _ in 0..10 {
             assert!(matches!(call(Some(Duration::from_millis(1))).await, Err(Error::Expired)));
         }
+
+        let large = SlowCall { timeout: None, bytes: 3 * BYTES_PER_PLACE + 1 };
+        assert!(matches!(background.run(large, |_| Ok(())).await, Err(Error::Busy)));
 
         let mut waiting: JoinSet<_> = (0..5).map(|_| call(None)).collect();
         for _ in 0..2 {

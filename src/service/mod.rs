@@ -5,10 +5,10 @@ pub(crate) mod answers;
 mod background;
 mod paging;
 
-use std::{sync::Arc, time::Duration};
+use std::sync::Arc;
 
 use answers::Answer;
-pub(crate) use background::Background;
+pub(crate) use background::{Background, SlowCall};
 pub(crate) use paging::{MAX_REPLY_BYTES, Page, PageRequest};
 use tokio_util::sync::CancellationToken;
 
@@ -139,15 +139,14 @@ impl Service {
         snapshot.policy().user_count() + snapshot.policy().role_count() <= MAX_QUICK_LISTING
     }
 
-    /// The token that `work` gets is cancelled once `timeout` passes or the caller goes.
+    /// The token that `work` gets is cancelled once the deadline passes or the caller goes.
     pub(crate) async fn in_background<T: Send + 'static>(
         self: &Arc<Self>,
-        timeout: Option<Duration>,
+        call: SlowCall,
         work: impl FnOnce(&Self, &CancellationToken) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
         let service = Arc::clone(self);
-        let outcome =
-            self.background.run(timeout, move |abandoned| work(&service, abandoned)).await;
+        let outcome = self.background.run(call, move |abandoned| work(&service, abandoned)).await;
         if matches!(outcome, Err(Error::Busy)) {
             self.telemetry.metrics.shed_calls.inc();
         }

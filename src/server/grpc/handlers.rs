@@ -1,6 +1,6 @@
 //! The methods of `PolicyService`.
 
-use std::{pin::Pin, sync::Arc, time::Duration};
+use std::{pin::Pin, sync::Arc};
 
 use tokio_stream::{Stream, StreamExt, wrappers::WatchStream};
 use tokio_util::sync::CancellationToken;
@@ -13,13 +13,12 @@ use super::{
 use crate::{
     policy::InvalidInput,
     server::protocol::timeout_of,
-    service::{Error, MAX_REPLY_BYTES, Page, PageRequest, Service, answers::Answer},
+    service::{Error, MAX_REPLY_BYTES, Page, PageRequest, Service, SlowCall, answers::Answer},
     telemetry::{Call, Method, Span},
 };
 
 /// A larger batch would keep the other calls on its thread waiting for over half a millisecond.
 const MAX_QUICK_BATCH: usize = 1000;
-const MAX_QUICK_EXPLANATIONS: usize = 20;
 
 /// A batch's reply holds this besides its results.
 const REVISION_FIELD_BYTES: usize = 34;
@@ -37,6 +36,11 @@ fn call_of<'a, T>(call: &'a Request<T>, span: Option<&'a Span>) -> Call<'a> {
     // The caller is there only if the decision log is on.
     let caller = call.extensions().get();
     Call { caller, traceparent: caller.and_then(|_| traceparent(call)), span, gateway: None }
+}
+
+/// `more_bytes` is what the message takes in memory beyond its texts.
+fn slow_call(call: &Request<impl prost::Message>, more_bytes: usize) -> SlowCall {
+    SlowCall { timeout: timeout_of(call), bytes: call.get_ref().encoded_len() + more_bytes }
 }
 
 impl Handlers {
@@ -57,13 +61,13 @@ impl Handlers {
     async fn list<T: Send + 'static>(
         &self,
         is_quick: bool,
-        timeout: Option<Duration>,
+        call: SlowCall,
         list: impl FnOnce(&Service) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
         if is_quick {
             list(&self.0)
         } else {
-            self.0.in_background(timeout, |service, _| list(service)).await
+            self.0.in_background(call, |service, _| list(service)).await
         }
     }
 }
@@ -126,16 +130,17 @@ impl PolicyService for Handlers {
     ) -> Reply<proto::BatchAuthorizeResponse> {
         let handling = self.0.begin(Method::BatchAuthorize, || traceparent(&call));
         let requests = &call.get_ref().requests;
-        let is_quick = requests.len() <= MAX_QUICK_BATCH
-            && requests.iter().filter(|request| request.explain).count() <= MAX_QUICK_EXPLANATIONS;
+        let is_quick =
+            requests.len() <= MAX_QUICK_BATCH && !requests.iter().any(|request| request.explain);
         let reply = if is_quick {
             answer_batch(&self.0, &call, handling.span.as_ref(), None)
         } else {
-            let (span, timeout) = (handling.span.clone(), timeout_of(&call));
+            let (span, slow) =
+                (handling.span.clone(), slow_call(&call, size_of_val(&requests[..])));
             let answer = move |service: &Service, abandoned: &CancellationToken| {
                 answer_batch(service, &call, span.as_ref(), Some(abandoned))
             };
-            self.0.in_background(timeout, answer).await
+            self.0.in_background(slow, answer).await
         };
         Ok(Response::new(handling.end(reply)?))
     }
@@ -145,7 +150,7 @@ impl PolicyService for Handlers {
         call: Request<proto::ListPermissionsRequest>,
     ) -> Reply<proto::ListPermissionsResponse> {
         let handling = self.0.begin(Method::ListPermissions, || traceparent(&call));
-        let (timeout, query) = (timeout_of(&call), call.into_inner());
+        let (slow, query) = (slow_call(&call, 0), call.into_inner());
         let is_quick =
             self.0.has_few_permissions(messages::request(query.subject.as_ref(), None, ""));
         let list = move |service: &Service| {
@@ -156,7 +161,7 @@ impl PolicyService for Handlers {
             )
         };
         let Page { content, revision, next_token } =
-            handling.end(self.list(is_quick, timeout, list).await)?;
+            handling.end(self.list(is_quick, slow, list).await)?;
         Ok(Response::new(proto::ListPermissionsResponse {
             permissions: content.permissions.into_iter().map(messages::permission).collect(),
             all_permission: content.all_permission,
@@ -172,7 +177,7 @@ impl PolicyService for Handlers {
         call: Request<proto::ListSubjectsRequest>,
     ) -> Reply<proto::ListSubjectsResponse> {
         let handling = self.0.begin(Method::ListSubjects, || traceparent(&call));
-        let (timeout, query) = (timeout_of(&call), call.into_inner());
+        let (slow, query) = (slow_call(&call, 0), call.into_inner());
         let is_quick = self.0.has_few_subjects();
         let list = move |service: &Service| {
             let request = messages::request(None, query.resource.as_ref(), &query.action);
@@ -182,7 +187,7 @@ impl PolicyService for Handlers {
             )
         };
         let Page { content, revision, next_token } =
-            handling.end(self.list(is_quick, timeout, list).await)?;
+            handling.end(self.list(is_quick, slow, list).await)?;
         Ok(Response::new(proto::ListSubjectsResponse {
             users: content.users,
             auth_types: content.auth_types,

@@ -1,15 +1,23 @@
 //! What callers of slow calls can cost.
 
+use bytes::Bytes;
+use h2::client::{ResponseFuture, SendRequest};
+use prost::Message;
 use tokio::task::JoinSet;
-use tonic::Code;
+use tonic::{Code, Status};
 
+use super::raw::{framed, http2_client};
 use crate::support::*;
 
-/// Too many users for `ListSubjects` to be quick, and one with too many grants for its own listing.
+/// Too many users for `ListSubjects` to be quick, one with too many grants for its own listing, and
+/// one with so many roles that each decision is slow.
 async fn large_server(dir: &Dir, flags: &[&str]) -> Server {
     let users: String = (0..5000).map(|number| format!("  u{number}: {{roles: all}}\n")).collect();
     let grants: String = (0..1000).map(|number| format!("repo{number}: read, ")).collect();
-    let rich = format!("  rich: {{permissions: {{{BASIC}: {{{grants}}}}}}}\n");
+    let roles: String = (0..20_000).map(|number| format!("r{number}, ")).collect();
+    let rich = format!(
+        "  rich: {{permissions: {{{BASIC}: {{{grants}}}}}}}\n  busy: {{roles: [{roles}]}}\n"
+    );
     dir.write(
         "b.yaml",
         format!("roles: {{all: {{permissions: {{all_permission: {{}}}}}}}}\nusers:\n{rich}{users}"),
@@ -30,39 +38,64 @@ fn permissions_of(user: &str) -> proto::ListPermissionsRequest {
     proto::ListPermissionsRequest { subject: read_lib(user).subject, ..Default::default() }
 }
 
-/// Set as a header, so that only the server acts on it.
-async fn code_when_expired(
-    server: &Server,
+/// The timeout is only a header here, so that the server alone acts on it.
+fn send(
+    client: &mut SendRequest<Bytes>,
     method: &str,
-    message: impl prost::Message,
-) -> Option<Code> {
-    let head =
-        http::Request::post(format!("{}/artifactpdp.v1.PolicyService/{method}", server.url()))
-            .header("content-type", "application/grpc")
-            .header("grpc-timeout", "0n");
-    let (reply, mut body) =
-        super::raw::http2_client(server).await.send_request(head.body(()).unwrap(), false).unwrap();
-    body.send_data(super::raw::framed(&message).into(), true).unwrap();
-    tonic::Status::from_header_map(patiently(reply).await.unwrap().headers())
-        .map(|status| status.code())
+    timeout: &str,
+    message: &impl Message,
+) -> ResponseFuture {
+    let head = http::Request::post(format!("http://pdp/artifactpdp.v1.PolicyService/{method}"))
+        .header("content-type", "application/grpc")
+        .header("grpc-timeout", timeout);
+    let (reply, mut body) = client.send_request(head.body(()).unwrap(), false).unwrap();
+    body.send_data(framed(message).into(), true).unwrap();
+    reply
+}
+
+async fn failure_of(reply: ResponseFuture) -> Option<Code> {
+    Status::from_header_map(patiently(reply).await.unwrap().headers()).map(|status| status.code())
+}
+
+fn slow_batch() -> proto::BatchAuthorizeRequest {
+    proto::BatchAuthorizeRequest { requests: vec![read_lib("busy"); 1001] }
+}
+
+/// A slow call waits for those before it, so their decisions are counted by the time it ends.
+async fn batches_answered(server: &Server) -> f64 {
+    eventually("there is room", async || server.list(permissions_of("rich")).await.is_ok()).await;
+    server.metric(&format!("decisions_total{{result=\"deny\",type=\"{BASIC}\"}}")).await / 1001.0
 }
 
 #[tokio::test]
-async fn slow_calls_past_their_deadline_are_not_worked_on() {
+async fn slow_calls_end_at_their_deadline_whether_they_wait_or_run() {
     let dir = Dir::new();
     let server = large_server(&dir, &[]).await;
-    let batch = proto::BatchAuthorizeRequest { requests: vec![read_lib("u1"); 1001] };
-    for code in [
-        code_when_expired(&server, "ListSubjects", who_reads("lib".into())).await,
-        code_when_expired(&server, "ListPermissions", permissions_of("rich")).await,
-        code_when_expired(&server, "BatchAuthorize", batch).await,
-    ] {
-        assert_eq!(code, Some(Code::DeadlineExceeded));
+    let mut client = http2_client(&server).await;
+    let mut replies = vec![
+        send(&mut client, "ListSubjects", "0n", &who_reads("lib".into())),
+        send(&mut client, "ListPermissions", "0S", &permissions_of("rich")),
+    ];
+    replies.extend((0..10).map(|_| send(&mut client, "BatchAuthorize", "1m", &slow_batch())));
+    let mut codes = Vec::new();
+    for reply in replies {
+        codes.push(failure_of(reply).await);
     }
-    assert_eq!(
-        server.metric(&format!("decisions_total{{result=\"allow\",type=\"{BASIC}\"}}")).await,
-        0.0
-    );
+    let expired = codes.iter().filter(|code| **code == Some(Code::DeadlineExceeded)).count();
+    assert!(codes[..2] == [Some(Code::DeadlineExceeded); 2] && expired >= 8, "{codes:?}");
+    assert!(batches_answered(&server).await <= 4.0);
+}
+
+#[tokio::test]
+async fn slow_calls_end_when_their_callers_cancel() {
+    let dir = Dir::new();
+    let server = large_server(&dir, &["--max-queued-calls", "30"]).await;
+    let mut client = http2_client(&server).await;
+    let replies: Vec<_> =
+        (0..60).map(|_| send(&mut client, "BatchAuthorize", "1H", &slow_batch())).collect();
+    server.metric_reaches("shed_calls_total", 1.0).await;
+    drop((replies, client));
+    assert!(batches_answered(&server).await < 25.0);
 }
 
 #[tokio::test]
