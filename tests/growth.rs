@@ -47,15 +47,15 @@ fn start(path: &Path) -> (LivePolicy, Stats) {
     (LivePolicy::start(FileSource::new(path), options).unwrap(), region.change())
 }
 
-/// The work from renaming `from` until the policy allows `u0` to read `repository`.
+/// The work from renaming `from` until the answer changes on whether `u0` may read `repository`.
 fn cost_of_rename(policy: &LivePolicy, from: &Path, to: &Path, repository: &str) -> Stats {
     let roles = ["added".to_owned()];
     let subject = Subject::new("u0", "").unwrap().with_roles(&roles).unwrap();
     let question = Question::new("adapter_basic_permissions", repository, "", "read").unwrap();
-    assert!(!policy.decide(subject, question).is_allowed());
+    let before = policy.decide(subject, question);
     let (region, began) = (Region::new(ALLOCATOR), Instant::now());
     fs::rename(from, to).unwrap();
-    while !policy.decide(subject, question).is_allowed() {
+    while policy.decide(subject, question) == before {
         assert!(began.elapsed() < Duration::from_secs(60), "the change never applied");
         thread::sleep(Duration::from_millis(1));
     }
@@ -81,7 +81,10 @@ fn an_edit_costs_the_same_with_ten_times_the_warnings_and_repositories() {
             cost_of_rename(&policy, &scratch, &folder.join(file), repository).bytes_allocated
         });
         assert_eq!(policy.diagnostics().len(), users);
-        bytes
+
+        fs::write(&scratch, "enabled: false\nroles: {").unwrap();
+        let ban = cost_of_rename(&policy, &scratch, &folder.join("users/u0.yaml"), "first");
+        [bytes[0], bytes[1], ban.bytes_allocated]
     };
     for (small, large) in bytes_for_edits(500).into_iter().zip(bytes_for_edits(5000)) {
         assert!(large < 2 * small, "{small} and {large} bytes");

@@ -10,6 +10,8 @@ use crate::policy::{Catalog, Name};
 pub(crate) struct Findings {
     leading: Vec<Diagnostic>,
     of_files: Catalog<Vec<Diagnostic>>,
+    /// The part of `of_files` that has errors, so that they are found at once among many warnings.
+    of_invalid_files: Catalog<Vec<Diagnostic>>,
     /// Of those in `of_files`, by severity.
     counts: [usize; 3],
     trailing: Vec<Diagnostic>,
@@ -49,10 +51,15 @@ impl Findings {
         self.listed.take();
         before.iter().for_each(|found| self.counts[found.severity as usize] -= 1);
         found.iter().for_each(|found| self.counts[found.severity as usize] += 1);
-        if found.is_empty() {
-            self.of_files.remove(stem);
-        } else {
-            self.of_files.insert(stem.clone(), Arc::new(found));
+        let (has_error, found) = (found.iter().any(Diagnostic::is_error), Arc::new(found));
+        for (files, belongs) in
+            [(&mut self.of_files, !found.is_empty()), (&mut self.of_invalid_files, has_error)]
+        {
+            if belongs {
+                files.insert(stem.clone(), Arc::clone(&found));
+            } else if files.get(stem).is_some() {
+                files.remove(stem);
+            }
         }
     }
 
@@ -65,12 +72,21 @@ impl Findings {
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &Diagnostic> {
-        let of_files = self.of_files.sorted().flat_map(|(_, found)| found);
+        self.around(self.of_files.sorted().flat_map(|(_, found)| found))
+    }
+
+    fn around<'a>(
+        &'a self,
+        of_files: impl Iterator<Item = &'a Diagnostic>,
+    ) -> impl Iterator<Item = &'a Diagnostic> {
         self.leading.iter().chain(of_files).chain(&self.trailing)
     }
 
     pub(crate) fn with_severity(&self, severity: Severity) -> impl Iterator<Item = &Diagnostic> {
-        self.iter().filter(move |found| found.severity == severity).take(self.count(severity))
+        let files =
+            if severity == Severity::Error { &self.of_invalid_files } else { &self.of_files };
+        let all = self.around(files.sorted().flat_map(|(_, found)| found));
+        all.filter(move |found| found.severity == severity).take(self.count(severity))
     }
 
     pub(crate) fn count(&self, severity: Severity) -> usize {
@@ -89,8 +105,7 @@ impl Findings {
     ) -> impl Iterator<Item = &'a Diagnostic> {
         let mut changed: Vec<_> = self.of_files.changes(&other.of_files).collect();
         changed.sort_unstable_by_key(|(stem, _)| *stem);
-        let of_files = changed.into_iter().filter_map(|(_, found)| found).flatten();
-        self.leading.iter().chain(of_files).chain(&self.trailing)
+        self.around(changed.into_iter().filter_map(|(_, found)| found).flatten())
     }
 
     pub(crate) fn to_vec(&self) -> Vec<Diagnostic> {

@@ -14,11 +14,20 @@ pub(crate) struct Bans {
 impl Bans {
     /// Every disabled user and role of a policy.
     pub(crate) fn of(policy: &Policy) -> Self {
-        let users = policy.users.iter().filter(|(_, user)| user.state == State::Disabled);
-        let roles = policy.roles.iter().filter(|(_, role)| role.state == State::Disabled);
+        Self::beyond(&Policy::new(), policy)
+    }
+
+    /// The same, short of those that `known` has in the very same form.
+    pub(crate) fn beyond(known: &Policy, policy: &Policy) -> Self {
+        let users =
+            policy.users.changes(&known.users).map(|(name, user)| (name, user.map(|it| it.state)));
+        let roles =
+            policy.roles.changes(&known.roles).map(|(name, role)| (name, role.map(|it| it.state)));
+        let banned =
+            |(name, state): (&Name, _)| (state == Some(State::Disabled)).then(|| name.clone());
         Self {
-            users: users.map(|(name, _)| name.clone()).collect(),
-            roles: roles.map(|(name, _)| name.clone()).collect(),
+            users: users.filter_map(banned).collect(),
+            roles: roles.filter_map(banned).collect(),
         }
     }
 

@@ -12,7 +12,7 @@ use super::{CloseOnDrop, LivePolicy, Observer, OnInvalid, Options, Published, Re
 use crate::{
     format::Findings,
     policy::{Policy, Snapshot},
-    source::{Diagnostic, Loaded, Notifier, Severity, Source, SourceError, Trigger},
+    source::{Diagnostic, Loaded, Notifier, Rejected, Severity, Source, SourceError, Trigger},
 };
 
 /// How soon a source that is out of reach, or has given nothing yet, is tried again.
@@ -134,8 +134,9 @@ impl Reloader {
         let snapshot_of = |policy: Policy| {
             if policy == *kept.policy() { Arc::clone(kept) } else { Arc::new(kept.updated(policy)) }
         };
-        match outcome.and_then(|loaded| loaded.checked(self.options.on_invalid == OnInvalid::Deny))
-        {
+        let tolerates_errors = self.options.on_invalid == OnInvalid::Deny;
+        let check = |loaded: Loaded| loaded.checked_against(kept.policy(), tolerates_errors);
+        match outcome.map_err(Into::into).and_then(check) {
             Ok(Loaded { policy, diagnostics, is_stale, .. }) => {
                 let (snapshot, loaded_at) = (snapshot_of(policy), SystemTime::now());
                 let event = if is_stale {
@@ -145,15 +146,12 @@ impl Reloader {
                 };
                 (Status { snapshot, loaded_at, is_stale, diagnostics }, "applied", event)
             }
-            Err(SourceError { diagnostics, is_unreachable, bans }) => {
+            Err(rejected) => {
+                let Rejected { diagnostics, is_unreachable, bans } = *rejected;
                 // Bans pile up on the policy being served, so only a valid load lifts one.
                 let snapshot = snapshot_of(kept.policy().clone().with_bans(&bans));
-                let status = Status {
-                    snapshot,
-                    loaded_at: current.loaded_at,
-                    is_stale: true,
-                    diagnostics: diagnostics.into(),
-                };
+                let status =
+                    Status { snapshot, loaded_at: current.loaded_at, is_stale: true, diagnostics };
                 let (result, event) = if is_unreachable {
                     (
                         "unreachable",

@@ -78,17 +78,45 @@ impl Loaded {
         self.checked(false).map(|loaded| loaded.policy)
     }
 
-    /// Turns errors among the diagnostics into a failure, unless they are tolerated. The policy
+    /// The same as [`Self::checked_against`], with nothing served so far.
+    pub(crate) fn checked(self, tolerates_errors: bool) -> Result<Self, SourceError> {
+        self.checked_against(&Policy::new(), tolerates_errors).map_err(|rejected| SourceError {
+            bans: rejected.bans,
+            ..SourceError::invalid(rejected.diagnostics.to_vec())
+        })
+    }
+
+    /// Turns errors among the diagnostics into a rejection, unless they are tolerated. The policy
     /// that it returns has every ban applied.
-    pub(crate) fn checked(mut self, tolerates_errors: bool) -> Result<Self, SourceError> {
+    pub(crate) fn checked_against(
+        mut self,
+        served: &Policy,
+        tolerates_errors: bool,
+    ) -> Result<Self, Box<Rejected>> {
         if !tolerates_errors && self.diagnostics.has_errors() {
-            self.bans.extend(&Bans::of(&self.policy));
-            return Err(SourceError {
+            self.bans.extend(&Bans::beyond(served, &self.policy));
+            return Err(Rejected {
+                diagnostics: self.diagnostics,
+                is_unreachable: false,
                 bans: self.bans,
-                ..SourceError::invalid(self.diagnostics.to_vec())
-            });
+            }
+            .into());
         }
         Ok(Self { policy: self.policy.with_bans(&self.bans), ..self })
+    }
+}
+
+/// A [`SourceError`] whose findings are still shared with those of other loads.
+pub(crate) struct Rejected {
+    pub(crate) diagnostics: Findings,
+    pub(crate) is_unreachable: bool,
+    /// To add to the policy being served.
+    pub(crate) bans: Bans,
+}
+
+impl From<SourceError> for Box<Rejected> {
+    fn from(SourceError { diagnostics, is_unreachable, bans }: SourceError) -> Self {
+        Rejected { diagnostics: diagnostics.into(), is_unreachable, bans }.into()
     }
 }
 

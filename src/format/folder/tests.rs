@@ -53,8 +53,8 @@ fn a_folder_that_was_edited_reads_like_one_that_was_not() {
                 [&mut edited, &mut folder_of(&files)].map(|it| it.parsed("p".as_ref()));
             assert_eq!(found.diagnostics.to_vec(), fresh.diagnostics.to_vec(), "seed {seed}");
             assert_eq!((found.policy, found.bans), (fresh.policy, fresh.bans), "seed {seed}");
-            let errors = found.diagnostics.iter().filter(|it| it.is_error()).count();
-            assert_eq!(found.diagnostics.count(crate::format::Severity::Error), errors);
+            let errors = found.diagnostics.iter().filter(|it| it.is_error());
+            assert!(found.diagnostics.with_severity(crate::format::Severity::Error).eq(errors));
         }
     }
 }
