@@ -17,7 +17,7 @@ use crate::{
 const CONNECTIONS: usize = 4;
 const CALLS_IN_FLIGHT: usize = 128;
 const WARM_UP: Duration = Duration::from_millis(150);
-pub const ROUND: Duration = Duration::from_secs(1);
+const ROUND: Duration = Duration::from_secs(1);
 
 pub async fn decisions_per_cpu_second(server: &Process, calls: &Calls) -> Result<f64> {
     let mut load = Load::warmed_up(server, calls, CALLS_IN_FLIGHT).await?;

@@ -2,7 +2,7 @@
 //!
 //! The proxy shares its core with the server that it asks, so all of that server's time counts.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::{
     Result,
@@ -11,7 +11,7 @@ use crate::{
     credentials::Credentials,
     fixtures::Fixtures,
     gateway::{self, Gateway, Visit},
-    load::{Load, ROUND},
+    load::Load,
     machine::Core,
     process::Process,
     proxy::{Kind, Proxy},
@@ -19,7 +19,9 @@ use crate::{
     rounds::{Samples, medians_in_turns},
 };
 
-const ROUNDS: usize = 7;
+/// The machine's speed moves by more within a second than these servers differ, so turns are short.
+const ROUND: Duration = Duration::from_millis(100);
+const ROUNDS: usize = 75;
 
 /// As many as nginx's file keeps connections to the gateway.
 const REQUESTS_IN_FLIGHT: usize = 32;
@@ -53,9 +55,12 @@ pub async fn run(fixtures: &Fixtures) -> Result<Vec<Ratio>> {
         for (credential, sign_in) in SIGN_INS {
             let calls = allowed_downloads(gateway, sign_in);
             sign_everyone_in(&pairs[0].0, gateway, sign_in).await?;
-            let mut busy: [Samples; 3] = Default::default();
+            let (mut loads, mut busy) = (Vec::new(), <[Samples; 3]>::default());
+            for (proxy, _) in &pairs {
+                loads.push(Load::warmed_up(&proxy.process, &calls, REQUESTS_IN_FLIGHT).await?);
+            }
             let rates = medians_in_turns::<3>(0..ROUNDS, async |at| {
-                let (rate, busy_percent) = round(&pairs[at].0, pairs[at].1, &calls).await?;
+                let (rate, busy_percent) = round(&pairs[at].0, pairs[at].1, &mut loads[at]).await?;
                 busy[at].push(busy_percent);
                 Ok(rate)
             })
@@ -101,9 +106,8 @@ async fn sign_everyone_in(proxy: &Proxy, gateway: &Gateway, sign_in: SignIn) -> 
 
 /// Returns the requests a second, and how busy the two kept their core. Well under 100% would
 /// mean that the load set the pace.
-async fn round(proxy: &Proxy, server: &Process, calls: &Calls) -> Result<(f64, f64)> {
+async fn round(proxy: &Proxy, server: &Process, load: &mut Load) -> Result<(f64, f64)> {
     let cpu_seconds = || Result::Ok(proxy.process.cpu_seconds()? + server.cpu_seconds()?);
-    let mut load = Load::warmed_up(&proxy.process, calls, REQUESTS_IN_FLIGHT).await?;
     let (began, cpu_before) = (Instant::now(), cpu_seconds()?);
     let requests = load.run(ROUND).await?;
     let seconds = began.elapsed().as_secs_f64();
