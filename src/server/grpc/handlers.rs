@@ -43,6 +43,12 @@ fn slow_call(call: &Request<impl prost::Message>, more_bytes: usize) -> SlowCall
     SlowCall { timeout: timeout_of(call), bytes: call.get_ref().encoded_len() + more_bytes }
 }
 
+/// A short name takes many times its text: a place in a list with room to grow, and an allocation.
+fn bytes_for_roles(subject: Option<&proto::Subject>) -> usize {
+    let roles = subject.map(|subject| &subject.roles);
+    roles.map_or(0, |roles| roles.capacity() * size_of::<String>() + roles.len() * 8)
+}
+
 impl Handlers {
     pub(super) fn answer_one(
         &self,
@@ -135,8 +141,9 @@ impl PolicyService for Handlers {
         let reply = if is_quick {
             answer_batch(&self.0, &call, handling.span.as_ref(), None)
         } else {
-            let (span, slow) =
-                (handling.span.clone(), slow_call(&call, size_of_val(&requests[..])));
+            let for_roles = requests.iter().map(|it| bytes_for_roles(it.subject.as_ref()));
+            let slow = slow_call(&call, size_of_val(&requests[..]) + for_roles.sum::<usize>());
+            let span = handling.span.clone();
             let answer = move |service: &Service, abandoned: &CancellationToken| {
                 answer_batch(service, &call, span.as_ref(), Some(abandoned))
             };
@@ -150,7 +157,8 @@ impl PolicyService for Handlers {
         call: Request<proto::ListPermissionsRequest>,
     ) -> Reply<proto::ListPermissionsResponse> {
         let handling = self.0.begin(Method::ListPermissions, || traceparent(&call));
-        let (slow, query) = (slow_call(&call, 0), call.into_inner());
+        let slow = slow_call(&call, bytes_for_roles(call.get_ref().subject.as_ref()));
+        let query = call.into_inner();
         let is_quick =
             self.0.has_few_permissions(messages::request(query.subject.as_ref(), None, ""));
         let list = move |service: &Service| {

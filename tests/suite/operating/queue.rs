@@ -72,7 +72,10 @@ async fn slow_calls_end_at_their_deadline_whether_they_wait_or_run() {
     let dir = Dir::new();
     let server = large_server(&dir, &[]).await;
     let mut client = http2_client(&server).await;
+    let explained = proto::AuthorizeRequest { explain: true, ..read_lib("u1") };
+    let explained = proto::BatchAuthorizeRequest { requests: vec![explained] };
     let mut replies = vec![
+        send(&mut client, "BatchAuthorize", "0m", &explained),
         send(&mut client, "ListSubjects", "0n", &who_reads("lib".into())),
         send(&mut client, "ListPermissions", "0S", &permissions_of("rich")),
     ];
@@ -82,7 +85,7 @@ async fn slow_calls_end_at_their_deadline_whether_they_wait_or_run() {
         codes.push(failure_of(reply).await);
     }
     let expired = codes.iter().filter(|code| **code == Some(Code::DeadlineExceeded)).count();
-    assert!(codes[..2] == [Some(Code::DeadlineExceeded); 2] && expired >= 8, "{codes:?}");
+    assert!(codes[..3] == [Some(Code::DeadlineExceeded); 3] && expired >= 9, "{codes:?}");
     assert!(batches_answered(&server).await <= 4.0);
 }
 
@@ -96,6 +99,22 @@ async fn slow_calls_end_when_their_callers_cancel() {
     server.metric_reaches("shed_calls_total", 1.0).await;
     drop((replies, client));
     assert!(batches_answered(&server).await < 25.0);
+}
+
+#[tokio::test]
+async fn a_call_takes_places_for_its_size_in_memory_and_not_on_the_wire() {
+    let dir = Dir::new();
+    let server = large_server(&dir, &["--max-queued-calls", "30"]).await;
+    let mut client = http2_client(&server).await;
+    let mut request = read_lib("u1");
+    request.subject.as_mut().unwrap().roles = vec!["a".into(); 300];
+    let heavy = proto::BatchAuthorizeRequest { requests: vec![request; 1001] };
+    assert!(heavy.encoded_len() < 1 << 20);
+
+    let _waiting: Vec<_> =
+        (0..20).map(|_| send(&mut client, "BatchAuthorize", "1H", &slow_batch())).collect();
+    let reply = send(&mut client, "BatchAuthorize", "1H", &heavy);
+    assert_eq!(failure_of(reply).await, Some(Code::Unavailable));
 }
 
 #[tokio::test]
