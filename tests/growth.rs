@@ -64,12 +64,15 @@ fn cost_of_rename(policy: &LivePolicy, from: &Path, to: &Path, repository: &str)
 
 #[test]
 #[cfg(target_os = "linux")]
-fn an_edit_costs_the_same_with_ten_times_the_warnings_and_repositories() {
+fn an_edit_costs_the_same_with_ten_times_the_warnings_bans_and_repositories() {
     let _alone = ONE_AT_A_TIME.lock();
     let bytes_for_edits = |users| {
         let dir = tempfile::tempdir().unwrap();
         let (folder, scratch) = (dir.path().join("policy"), dir.path().join("scratch"));
         write_folder(&folder, users);
+        for number in 0..users {
+            fs::write(folder.join(format!("users/gone{number}.yaml")), "enabled: false").unwrap();
+        }
         let (policy, _) = start(&folder);
         let role = "permissions: {adapter_basic_permissions: {second: [read]}}".to_owned();
         let edits = [
