@@ -20,7 +20,7 @@ pub(super) const USER_FIELDS: [&str; 6] =
 const ROLE_FIELDS: [&str; 2] = ["enabled", "permissions"];
 
 /// Where a user lists a role.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Mention {
     pub(crate) role: Name,
     pub(crate) position: Position,
@@ -57,6 +57,7 @@ impl Document {
 }
 
 /// A user or a role, which is invalid if its document has an error.
+#[derive(Clone)]
 pub(crate) struct Read<D> {
     pub(crate) document: D,
     /// It says `enabled: false`, errors or not.

@@ -8,13 +8,15 @@ use std::mem;
 use foldhash::fast::RandomState;
 use indexmap::{IndexMap, map::Entry};
 
-use super::{Document, Mention, Read, Report, read_document};
+use super::{Document, Read, Report, read_document};
 use crate::format::{
     Position,
     digest::Digest,
     key::{ROLES, USERS},
     yaml::{Node, Value},
 };
+
+const SPARE_FORM_BYTES: usize = 1 << 16;
 
 /// The users and roles of a bundle, by the digests of their trees.
 #[derive(Default)]
@@ -39,10 +41,11 @@ impl Known {
         if !is_user && !section.eq_ignore_ascii_case(ROLES) {
             return None;
         }
-        self.form.clear();
         self.form.push(is_user.into());
         write_form(node, node.position.line, &mut self.form);
         let entry = self.documents.entry(Digest::of(&self.form));
+        self.form.clear();
+        self.form.shrink_to(SPARE_FORM_BYTES);
         let number = entry.index();
         match entry {
             Entry::Occupied(known) => known.into_mut().is_current = true,
@@ -61,13 +64,12 @@ impl Known {
         let Value::Taken(number) = node.value else { return read_document(report, node, is_user) };
         let Clean { read, enabled_field, .. } = &self.documents[number];
         report.enabled_fields.extend(enabled_field.map(|at| moved(at, node.position.line)));
-        moved_read(read, node.position.line)
+        moved_read(read.clone(), node.position.line)
     }
 
     /// Forgets what the version that has just been read lacks. Its numbers are void afterwards.
     pub(super) fn end_version(&mut self) {
         self.documents.retain(|_, clean| mem::take(&mut clean.is_current));
-        self.form = Vec::new();
     }
 }
 
@@ -75,7 +77,7 @@ fn read_clean(node: &Node, is_user: bool) -> Option<Clean> {
     let (mut report, up) = (Report::counting_only(), node.position.line.wrapping_neg());
     let read = read_document(&mut report, node, is_user);
     report.is_empty().then(|| Clean {
-        read: moved_read(&read, up),
+        read: moved_read(read, up),
         enabled_field: report.enabled_fields.pop().map(|at| moved(at, up)),
         is_current: true,
     })
@@ -86,14 +88,9 @@ fn moved(position: Position, lines: u32) -> Position {
     Position { line: position.line.wrapping_add(lines), ..position }
 }
 
-fn moved_read(read: &Read<Document>, lines: u32) -> Read<Document> {
-    let mention =
-        |it: &Mention| Mention { role: it.role.clone(), position: moved(it.position, lines) };
-    Read {
-        document: read.document.clone(),
-        is_banned: read.is_banned,
-        mentions: read.mentions.iter().map(mention).collect(),
-    }
+fn moved_read(mut read: Read<Document>, lines: u32) -> Read<Document> {
+    read.mentions.iter_mut().for_each(|it| it.position = moved(it.position, lines));
+    read
 }
 
 /// All that reading can depend on. Each part goes behind its length, so no two trees share a form.

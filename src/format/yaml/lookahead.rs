@@ -9,22 +9,28 @@ use saphyr_parser::{Input, StrInput, input::SkipTabs};
 
 pub(super) const MAX_HELD_TOKENS: usize = 200_000;
 
-pub(super) const TOO_LONG: &str = "the next `[` or `{` holds over 200,000 values and punctuation marks; open it straight after a key, on the same line, or split it";
+/// Enough for any key, however many values the file has.
+pub(super) const MIN_HELD_TOKENS: usize = 2000;
+
+pub(super) const TOO_LONG: &str = "the next `[` or `{` is too long: the limit is 200,000 values and punctuation marks, and less after 200,000 other values; open it straight after a key, on the same line, or split it";
 
 pub(super) const MARKER: &str = "--- ";
 
 /// Puts a marker before a JSON file, and returns the marker's line too.
 pub(super) fn mark_json(text: &str) -> (Cow<'_, str>, Option<usize>) {
-    let mut start = 0;
+    let (mut start, mut awaits_marker) = (0, false);
     for (line, number) in text.split_inclusive('\n').zip(1..) {
-        if line.trim_start_matches([' ', '\t']).starts_with(['{', '[']) {
+        if line.trim_start_matches([' ', '\t']).starts_with(['{', '[']) && !awaits_marker {
             return ([&text[..start], MARKER, &text[start..]].concat().into(), Some(number));
         }
-        let rest = line.strip_prefix("---").filter(|rest| !rest.starts_with('#')).unwrap_or(line);
-        if !rest.trim_start_matches([' ', '\t']).starts_with(['#', '\n']) && !line.starts_with('%')
-        {
+        let after_marker = line.strip_prefix("---").filter(|rest| !rest.starts_with('#'));
+        let rest = after_marker.unwrap_or(line).trim_start_matches([' ', '\t']);
+        let is_directive = line.starts_with('%');
+        if !rest.starts_with(['#', '\n']) && !is_directive {
             break;
         }
+        // A directive with no `---` of its own must stay an error.
+        awaits_marker = is_directive || (awaits_marker && after_marker.is_none());
         start += line.len();
     }
     (text.into(), None)
@@ -38,9 +44,10 @@ pub(super) fn with_bracket_after_key(text: &str, key_line: usize) -> Option<Stri
     let (indent, rest) = after.split_at(after.len() - after.trim_start_matches(' ').len());
     let (bracket, rest) = rest.split_at_checked(1)?;
     let key = before.rsplit('\n').next()?;
-    let fits = key.ends_with(':')
+    let key_indent = key.len() - key.trim_start_matches([' ', '-']).len();
+    let fits = key.trim_end_matches(' ').ends_with(':')
         && !key.contains('#')
-        && !indent.is_empty()
+        && indent.len() > key_indent
         && ["[", "{"].contains(&bracket);
     fits.then(|| format!("{before} {bracket}\n{indent} {rest}"))
 }
@@ -48,8 +55,8 @@ pub(super) fn with_bracket_after_key(text: &str, key_line: usize) -> Option<Stri
 /// Text that seems to end once the parser has scanned too many tokens without an event.
 pub(super) struct Metered<'a> {
     pub(super) text: StrInput<'a>,
-    /// The caller resets it at each event.
-    pub(super) held_tokens: &'a Cell<usize>,
+    /// The caller sets it before each event.
+    pub(super) tokens_left: &'a Cell<usize>,
 }
 
 macro_rules! delegate {
@@ -68,11 +75,16 @@ macro_rules! delegate {
 }
 
 impl Input for Metered<'_> {
-    /// The scanner asks this before each token.
+    /// The scanner looks for a byte order mark before each token, and not inside one.
+    #[inline]
+    fn next_char_is(&self, c: char) -> bool {
+        self.tokens_left.update(|left| left.saturating_sub((c == '\u{feff}').into()));
+        self.text.next_char_is(c)
+    }
+
     #[inline]
     fn next_is_z(&self) -> bool {
-        self.held_tokens.set(self.held_tokens.get() + 1);
-        self.held_tokens.get() > MAX_HELD_TOKENS || self.text.next_is_z()
+        self.tokens_left.get() == 0 || self.text.next_is_z()
     }
 
     delegate! { &self:
@@ -82,7 +94,6 @@ impl Input for Metered<'_> {
         peek() -> char;
         peek_nth(n: usize) -> char;
         peek_opt() -> Option<char>;
-        next_char_is(c: char) -> bool;
         nth_char_is(n: usize, c: char) -> bool;
         next_2_are(c1: char, c2: char) -> bool;
         next_3_are(c1: char, c2: char, c3: char) -> bool;

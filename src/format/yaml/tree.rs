@@ -5,7 +5,9 @@ use std::{cell::Cell, collections::HashMap, ops::RangeInclusive};
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError, Span, StrInput, Tag};
 
 use super::{
-    Malformed, Node, PASSWORD_KEYS, Position, Value, lookahead, syntax_errors::likely_cause,
+    Malformed, Node, PASSWORD_KEYS, Position, Value,
+    lookahead::{self, MAX_HELD_TOKENS, MIN_HELD_TOKENS, Metered},
+    syntax_errors::likely_cause,
 };
 use crate::policy::Name;
 
@@ -20,6 +22,12 @@ const BYTES_PER_VALUE: usize = 4;
 
 /// An anchor costs about as much memory as this many values.
 const VALUES_PER_ANCHOR: usize = 4;
+
+/// So does a token that the parser holds, and it keeps the room for the most that it has held.
+const VALUES_PER_HELD_TOKEN: usize = 4;
+
+/// The stack of open nodes gives back what it has beyond this.
+const SPARE_NODES: usize = 1 << 16;
 
 /// Each move means parsing again. A bundle has two sections.
 const MAX_MOVED_BRACKETS: usize = 2;
@@ -115,17 +123,20 @@ struct Extent {
 impl Builder<'_> {
     /// `marked` is what the parser gets, and `text` what was typed.
     fn run(mut self, marked: &str, text: &str) -> Result<Ending, Malformed> {
-        let (held_tokens, mut line) = (Cell::new(0), 1);
-        for event in Parser::new(lookahead::Metered {
-            text: StrInput::new(marked),
-            held_tokens: &held_tokens,
-        }) {
-            if held_tokens.replace(0) > lookahead::MAX_HELD_TOKENS {
+        let (budget, mut allowed, mut line) = (self.max_values, MAX_HELD_TOKENS, 1);
+        let tokens_left = &Cell::new(allowed);
+        for event in Parser::new(Metered { text: StrInput::new(marked), tokens_left }) {
+            if tokens_left.get() == 0 {
                 return Ok(Ending::TooLongAfter { line });
             }
+            let held = (allowed - tokens_left.get()).saturating_sub(MIN_HELD_TOKENS);
+            self.max_values = self.max_values.min(budget - held * VALUES_PER_HELD_TOKEN);
             let (event, span) = event.map_err(|error| self.explain(&error, text))?;
             line = span.start.line();
             self.accept(event, span)?;
+            let room = budget.saturating_sub(self.values) / VALUES_PER_HELD_TOKEN;
+            allowed = room.clamp(MIN_HELD_TOKENS, MAX_HELD_TOKENS);
+            tokens_left.set(allowed);
         }
         Ok(Ending::Whole(self.document.unwrap_or_else(Node::blank)))
     }
@@ -187,6 +198,7 @@ impl Builder<'_> {
                 let has_anchor = closed.anchor != 0
                     || self.nodes[closed.first_child..].iter().any(|child| child.has_anchor);
                 let children = self.nodes.drain(closed.first_child..).collect();
+                self.nodes.shrink_to(SPARE_NODES.max(2 * self.nodes.len()));
                 let value =
                     if closed.is_map { Value::Map(children) } else { Value::List(children) };
                 let mut node = Node {

@@ -30,9 +30,45 @@ fn a_full_file_of_tiny_values_is_refused_by_a_limit() {
 }
 
 #[test]
+fn values_and_held_tokens_share_one_budget_in_either_order() {
+    let values = format!("x-a: [{}]\n", "a,".repeat(990_000));
+    let held = format!("x-b:\n- [{}]\n", "a,".repeat(99_000));
+    for (content, limit) in
+        [(format!("{values}{held}"), "less after"), (held + &values, "1,000,000 values")]
+    {
+        assert_has(
+            &refusal_under_caps(&Dir::with(&[("p/users/kim.yaml", &content)]), "p"),
+            &[limit],
+        );
+    }
+}
+
+#[test]
+fn a_bundle_with_as_many_values_as_allowed_in_one_user_loads() {
+    let bundle = format!("roles: {{a: }}\nusers:\n  kim: {{roles: [{}]}}", "a,".repeat(999_000));
+    validate_under_caps(&Dir::with(&[("b.yaml", &bundle)]), "b.yaml").exits(0);
+}
+
+#[test]
+fn long_text_is_one_token() {
+    let (quoted, block) = ("a ".repeat(220_000), "  a\n".repeat(220_000));
+    let dir = Dir::with(&[("p/users/kim.yaml", &format!("x-a: \"{quoted}\"\nx-b: |\n{block}"))]);
+    validate_under_caps(&dir, "p").exits(0);
+}
+
+#[test]
+fn making_room_for_a_bracket_mends_no_syntax_error() {
+    let unindented = format!("x-a:\n  b:\n  [{}]\n", "1,".repeat(110_000));
+    for content in [&unindented, "%enabled: false\n{roles: []}", "---\n%a\n{roles: []}"] {
+        let dir = Dir::with(&[("p/users/kim.yaml", content)]);
+        assert_has(&refusal_under_caps(&dir, "p"), &["kim.yaml:", "error"]);
+    }
+}
+
+#[test]
 fn large_flow_documents_load_as_tools_write_them_and_keep_their_positions() {
     let flow = format!("{{\"x-a\": [{}1], \"rolse\": []}}", "1,".repeat(110_000));
-    let section = format!("users:\n  {{kim: {flow}}}\nroles:\n  {{dev: {flow}}}");
+    let section = format!("users:\n  {{kim: {flow}}}\nroles: \n  {{dev: {flow}}}");
     let json = format!("%YAML 1.2\n# Generated\n--- # by a tool\n\n \t{flow}");
     let dir = Dir::with(&[("p/users/kim.yaml", &json), ("b.yaml", &section)]);
     assert_has(&validate_under_caps(&dir, "p").exits(0).stderr, &["kim.yaml:5:220016: warning"]);
