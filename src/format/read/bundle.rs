@@ -19,11 +19,20 @@ const SECTIONS: [&str; 2] = ["users", "roles"];
 /// A user's fields stand inside `users` and inside its name.
 const FIELD_DEPTH: usize = 2;
 
+/// A bundle may hold this many users and roles, or a larger one one for each `BYTES_PER_DOCUMENT`.
+/// Even an empty one takes several hundred bytes of memory.
+const MAX_DOCUMENTS: usize = 250_000;
+const BYTES_PER_DOCUMENT: usize = 16;
+
+const TOO_MANY_DOCUMENTS: &str =
+    "the bundle has over 250,000 users and roles, and over one for every 16 bytes; use a folder";
+
 /// What `known` holds from the last version is not read again.
 pub(crate) fn read_bundle(file: &str, bytes: &[u8], known: &mut Known) -> Parsed {
+    let max_documents = MAX_DOCUMENTS.max(bytes.len() / BYTES_PER_DOCUMENT);
     let tree = parse(bytes, FIELD_DEPTH, &mut |section, node| known.take(section, node));
     let (read, diagnostics) =
-        read_tree(file, tree, |report, root| read_policy(report, root, known));
+        read_tree(file, tree, |report, root| read_policy(report, root, max_documents, known));
     known.end_version();
     let mut parsed = Parsed { diagnostics: diagnostics.into(), ..read.unwrap_or_default() };
     if parsed.diagnostics.has_errors() {
@@ -55,7 +64,12 @@ fn other_kind_of_file(text: &str) -> Option<&'static str> {
     }
 }
 
-fn read_policy(report: &mut Report<'_>, root: &Node, known: &Known) -> Parsed {
+fn read_policy(
+    report: &mut Report<'_>,
+    root: &Node,
+    max_documents: usize,
+    known: &Known,
+) -> Parsed {
     let (mut users, mut roles) = (None, None);
     for field in report.fields(root, "a bundle, with `users:` and `roles:`") {
         match field.name.as_str() {
@@ -78,6 +92,10 @@ fn read_policy(report: &mut Report<'_>, root: &Node, known: &Known) -> Parsed {
             .error(root, "a bundle needs `users` or `roles`; write `users: {}` to deny everything");
     }
     let (users, roles) = (users.unwrap_or_default(), roles.unwrap_or_default());
+    if users.len() + roles.len() > max_documents {
+        report.error(root, TOO_MANY_DOCUMENTS);
+        return Parsed::default();
+    }
     let repeated_names = users.iter().chain(&roles).filter(|entry| entry.is_repeated).count();
     let is_usable =
         report.error_count() <= repeated_names && !users.iter().chain(&roles).any(is_stray_field);

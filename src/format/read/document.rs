@@ -2,7 +2,12 @@
 
 use std::{borrow::Cow, sync::Arc};
 
-use super::{Entry, Report, report::shown};
+use foldhash::HashSet;
+
+use super::{
+    Entry, Report,
+    report::{MAX_DIAGNOSTICS, shown},
+};
 use crate::{
     format::{
         Position, Severity,
@@ -135,14 +140,14 @@ fn read_ban(report: &mut Report<'_>, Entry { key, value: node, .. }: &Entry<'_>)
 }
 
 fn read_mentions(report: &mut Report<'_>, roles: &Node) -> Vec<Mention> {
-    let mut mentions = Vec::with_capacity(roles.items().len());
+    let mut mentions = Vec::with_capacity(roles.items().len().min(MAX_DIAGNOSTICS));
+    let mut listed_late = HashSet::default();
     for item in roles.items().iter().filter(|item| !item.is_blank()) {
-        mentions.extend(
-            report.name(item).map(|role| Mention {
-                role: without_run_on_password(role),
-                position: item.position,
-            }),
-        );
+        let Some(role) = report.name(item) else { continue };
+        // Mentions are kept for their warnings, and no report has room for more repeats.
+        if mentions.len() < MAX_DIAGNOSTICS || listed_late.insert(role) {
+            mentions.push(Mention { role: without_run_on_password(role), position: item.position });
+        }
     }
     mentions
 }

@@ -26,6 +26,9 @@ const VALUES_PER_ANCHOR: usize = 4;
 /// So does a token that the parser holds, and it keeps the room for the most that it has held.
 const VALUES_PER_HELD_TOKEN: usize = 4;
 
+/// A node that is taken leaves one value in the tree, and at least this many with its taker.
+const VALUES_FOR_THE_TAKER: usize = 2;
+
 /// The stack of open nodes gives back what it has beyond this.
 const SPARE_NODES: usize = 1 << 16;
 
@@ -64,7 +67,8 @@ pub(super) fn build(
             open: Vec::new(),
             nodes: Vec::new(),
             anchors: HashMap::new(),
-            alias_allowance: ALIAS_ALLOWANCE + text.len(),
+            aliased_values: 0,
+            max_aliased_values: ALIAS_ALLOWANCE + text.len(),
             document: None,
         };
         let line = match builder.run(&marked, text)? {
@@ -99,7 +103,8 @@ struct Builder<'a> {
     /// The children of every open collection.
     nodes: Vec<Node>,
     anchors: HashMap<usize, (Node, Extent)>,
-    alias_allowance: usize,
+    aliased_values: usize,
+    max_aliased_values: usize,
     document: Option<Node>,
 }
 
@@ -208,7 +213,8 @@ impl Builder<'_> {
                     has_anchor,
                 };
                 if let Some(number) = self.offer(&node) {
-                    (node.value, self.values) = (Value::Taken(number), closed.values_before);
+                    node.value = Value::Taken(number);
+                    self.values = closed.values_before + VALUES_FOR_THE_TAKER;
                 }
                 self.add(node, closed.extent, closed.anchor)
             }
@@ -218,13 +224,13 @@ impl Builder<'_> {
                     Malformed::new(position, "this alias stands inside its own anchor")
                 })?;
                 self.check_depth(extent.depth, position)?;
-                self.alias_allowance =
-                    self.alias_allowance.checked_sub(extent.values).ok_or_else(|| {
-                        Malformed::new(
-                            position,
-                            "aliases expand to over 1,000,000 values; share grants through a role",
-                        )
-                    })?;
+                self.aliased_values += extent.values;
+                if self.aliased_values > self.max_aliased_values {
+                    return Err(Malformed::new(
+                        position,
+                        "aliases expand to over 1,000,000 values; share grants through a role",
+                    ));
+                }
                 self.add(Node { has_anchor: false, ..node }, extent, 0)
             }
             _ => Ok(()),
@@ -232,6 +238,10 @@ impl Builder<'_> {
     }
 
     fn offer(&mut self, node: &Node) -> Option<usize> {
+        // The tree shares what an alias repeats, but whoever takes a node keeps a copy.
+        if self.aliased_values > ALIAS_ALLOWANCE {
+            return None;
+        }
         let [root, section] = &self.open[..] else { return None };
         let (outer, inner) = self.nodes.split_at(section.first_child);
         let is_value_in = |parent: &Collection, before: &[Node]| {
@@ -327,7 +337,7 @@ impl Builder<'_> {
 fn too_many_values(position: Position) -> Malformed {
     Malformed::new(
         position,
-        "the file has over 1,000,000 values, and over one for every 4 bytes; split it",
+        "the file has over 1,000,000 values, and over one for every 4 bytes; split it. A long `[` or `{` counts several times unless it opens straight after a key",
     )
 }
 

@@ -50,6 +50,54 @@ fn a_bundle_with_as_many_values_as_allowed_in_one_user_loads() {
 }
 
 #[test]
+fn a_bundle_of_too_many_tiny_users_or_roles_is_refused_by_a_limit() {
+    let section = |name: &str, count: usize, document: &str| {
+        let entries: String =
+            (0..count).map(|number| format!(" {number:x}:{document}\n")).collect();
+        format!("{name}:\n{entries}")
+    };
+    let on_one_line = |count: usize, document: &str| {
+        let entries: String = (0..count).map(|number| format!("{number:x}: {document},")).collect();
+        format!("users: {{{entries}}}")
+    };
+    for (bundle, limit) in [
+        (on_one_line(420_000, "{}"), "1,000,000 values"),
+        (on_one_line(340_000, "{x-}"), "1,000,000 values"),
+        (section("roles", 470_000, ""), "250,000 users and roles"),
+        (section("users", 125_000, "") + &section("roles", 125_001, ""), "250,000 users and roles"),
+    ] {
+        assert_has(&refusal_under_caps(&Dir::with(&[("b.yaml", &bundle)]), "b.yaml"), &[limit]);
+    }
+    let fullest = section("users", 262_000, "      {}");
+    let padded = format!("{fullest}#{}", "x".repeat((4 << 20) - fullest.len() - 1));
+    validate_under_caps(&Dir::with(&[("b.yaml", &padded)]), "b.yaml").exits(0);
+}
+
+#[test]
+fn users_who_share_a_list_of_roles_through_an_alias_load() {
+    let roles = (0..100).map(|number| format!("r{number}")).collect::<Vec<_>>().join(",");
+    let users: String = (0..40_000).map(|number| format!(" u{number}: {{roles: *a}}\n")).collect();
+    let padding = "x".repeat(3 << 20);
+    let bundle = format!("roles: {{{roles}}}\nx-a: &a [{roles}]\nusers:\n{users}#{padding}");
+    validate_under_caps(&Dir::with(&[("b.yaml", &bundle)]), "b.yaml").exits(0);
+}
+
+#[test]
+fn users_who_share_one_role_repeated_endlessly_load() {
+    let users: String = (0..5).map(|number| format!(" u{number}: {{roles: *a}}\n")).collect();
+    let (repeats, padding) = ("a,".repeat(990_000), "x".repeat(2_100_000));
+    let bundle = format!("roles: {{a: }}\nx-a: &a [{repeats}]\nusers:\n{users}#{padding}");
+    validate_under_caps(&Dir::with(&[("b.yaml", &bundle)]), "b.yaml").exits(0);
+}
+
+#[test]
+fn a_role_listed_after_endless_repeats_is_still_read() {
+    let user = format!("roles: [{}ghost]", "a,".repeat(5000));
+    let dir = Dir::with(&[("p/users/kim.yaml", &user), ("p/roles/a.yaml", "{}")]);
+    assert_has(&validate_under_caps(&dir, "p").exits(0).stderr, &["`ghost` is not defined"]);
+}
+
+#[test]
 fn long_text_is_one_token() {
     let (quoted, block) = ("a ".repeat(220_000), "  a\n".repeat(220_000));
     let dir = Dir::with(&[("p/users/kim.yaml", &format!("x-a: \"{quoted}\"\nx-b: |\n{block}"))]);

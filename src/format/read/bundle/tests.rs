@@ -49,8 +49,9 @@ fn reading_early_and_remembering_change_nothing() {
             let early = read_bundle("b", text.as_bytes(), &mut known);
             let (nothing, tree) =
                 (Known::default(), parse(text.as_bytes(), FIELD_DEPTH, &mut |_, _| None));
-            let (late, diagnostics) =
-                read_tree("b", tree, |report, root| read_policy(report, root, &nothing));
+            let (late, diagnostics) = read_tree("b", tree, |report, root| {
+                read_policy(report, root, MAX_DOCUMENTS, &nothing)
+            });
             assert_eq!(early.diagnostics.to_vec(), diagnostics, "{text}");
             let Some(mut late) = late else { continue };
             if early.diagnostics.has_errors() {
