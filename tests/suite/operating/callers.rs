@@ -191,16 +191,15 @@ async fn a_bad_new_file_keeps_the_old_one() {
         assert_eq!(every_rpc(channel.clone(), Some("Bearer first")).await, [None; 6]);
         assert_eq!(every_rpc(channel, None).await, [Some(Code::Unauthenticated); 6]);
     }
-    assert_has(
-        &server.log(),
-        &[
-            "tokens rejected",
-            "has no token",
-            "has expired",
-            "certificates rejected",
-            "cannot be used with the certificate",
-        ],
-    );
+    for text in [
+        "tokens rejected",
+        "has no token",
+        "has expired",
+        "certificates rejected",
+        "cannot be used with the certificate",
+    ] {
+        server.logs(text).await;
+    }
 }
 
 #[tokio::test]

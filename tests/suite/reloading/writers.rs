@@ -74,10 +74,8 @@ async fn a_writer_that_never_closes_is_reported_and_lifts_no_ban() {
         server.comes_to_deny("kim").await;
         eventually("each is reported", async || server.status().await.warning_count == 3).await;
         assert!(server.status().await.stale);
-        assert_has(
-            &server.log(),
-            &["its writer has kept it open", "previous content still applies"],
-        );
+        server.logs("its writer has kept it open").await;
+        server.logs("previous content still applies").await;
 
         dir.write("users/lee.yaml", "{}");
         server.comes_to_allow("lee").await;
