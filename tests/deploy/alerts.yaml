@@ -9,6 +9,7 @@ healthy:
   artifact_pdp_policy_last_check_timestamp_seconds{}: 0+60x90
   artifact_pdp_policy_diagnostics{severity="error"}: 0x90
   artifact_pdp_policy_diagnostics{severity="warning"}: 3x90
+  artifact_pdp_credentials_stale{kind="tls"}: 0x90
   artifact_pdp_credential_reloads_total{kind="tls", result="applied"}: 0+1x90
   artifact_pdp_credential_reloads_total{kind="tls", result="rejected"}: 1x90
   artifact_pdp_dropped_log_lines_total{log="decision"}: 7x90
@@ -47,6 +48,20 @@ alerts:
     labels: [{severity: warning}]
     quiet: [9m, 15m]
     firing: 10m
+  ArtifactPdpCredentialsStale:
+    series:
+      artifact_pdp_credentials_stale{kind="tls"}: 0x30
+      artifact_pdp_credentials_stale{kind="tokens"}: 0x30
+      artifact_pdp_credentials_stale{kind="keys"}: 0x5 1 1 0x20
+      artifact_pdp_credentials_stale{kind="gateway"}: 0x4 1x9 0x9
+      artifact_pdp_credentials_stale{kind="passwords"}: 0x4 1x9 0x9
+      artifact_pdp_credentials_stale{kind="issuer"}: 0x4 1x9 0x9
+    labels:
+      - {severity: critical, kind: gateway}
+      - {severity: critical, kind: passwords}
+      - {severity: critical, kind: issuer}
+    quiet: [6m, 15m]
+    firing: 7m
   ArtifactPdpCredentialsRejected:
     series:
       artifact_pdp_credential_reloads_total{kind="tls", result="rejected"}: 0x4 1x90

@@ -13,7 +13,8 @@ from pathlib import Path
 
 from chart import PROJECT
 
-BINARY = Path(os.environ.get("CARGO_TARGET_DIR", PROJECT / "target")) / "debug/artifact-pdp"
+BUILT = Path(os.environ.get("CARGO_TARGET_DIR", PROJECT / "target")) / "debug/artifact-pdp"
+BINARY = Path(os.environ.get("PDP_BINARY", BUILT)).resolve()
 
 
 def eventually(what, holds):

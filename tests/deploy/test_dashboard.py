@@ -96,11 +96,21 @@ def test_every_query_shows_what_happened(deploy, example_bundle, tmp_path):
         assert [status(busy, "old"), status(busy, "old", "PUT")] == [200, 403]
         busy.sync(users("new") | {"pdp-artifact-pdp": {"policy.yaml": "users: {kim: {}}\n"}})
         stale.sync({"pdp-artifact-pdp": {"policy.yaml": "users: {kim: {enabld: true}}\n"}})
+        # Two kinds go stale on one replica: the gateway file is invalid, and the passwords go.
+        stale.sync({"pdp-artifact-pdp-gateway": {"gateway.yaml": "mounts: 7\n"}, "users": {}})
 
         for name, query in queries.items():
             eventually(f"{name} is above zero", lambda q=query: any(x > 0 for x in results(q)))
             assert results(query, namespace="other") == results(query, service="other") == []
-        for title, count in {"Replicas": 2, "Revisions": 2, "Stale replicas": 1}.items():
+        by_kind = queries["Stale credentials", "A"]
+        eventually("two kinds are stale", lambda: sum(results(by_kind)) == 2)
+        counts = {
+            "Replicas": 2,
+            "Revisions": 2,
+            "Stale replicas": 1,
+            "Replicas with stale credentials": 1,
+        }
+        for title, count in counts.items():
             query = queries[title, "A"]
             eventually(f"{title} is {count}", lambda q=query, n=count: results(q) == [n])
 

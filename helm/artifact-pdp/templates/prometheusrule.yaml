@@ -31,6 +31,13 @@ spec:
           for: 10m
           labels: {severity: warning}
           annotations: {summary: Some users or roles have errors.}
+        - alert: ArtifactPdpCredentialsStale
+          expr: artifact_pdp_credentials_stale{ {{- $ours -}} } == 1
+          for: 2m
+          labels: {severity: critical}
+          annotations:
+            summary: A credential file or an issuer's keys cannot be loaded, so an older version, or none, is in use.
+            description: A withdrawn credential may still work, and a new one may not. `artifact-pdp status` names the file or issuer.
         - alert: ArtifactPdpCredentialsRejected
           expr: increase(artifact_pdp_credential_reloads_total{ {{- $ours }}, result="rejected"}[1h]) > 0
           labels: {severity: warning}
