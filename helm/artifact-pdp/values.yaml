@@ -77,7 +77,7 @@ gateway:
   # A Secret whose keys appear beside that file, such as users.htpasswd.
   existingSecret: ""
   service:
-    # Empty, since the port speaks both gRPC, for Envoy, and HTTP/1.1.
+    # What a mesh is told. Empty means grpc, or https with TLS on. The port also serves HTTP/1.1.
     appProtocol: ""
     annotations: {}
 
@@ -132,6 +132,7 @@ livenessProbe:
 service:
   type: ClusterIP
   port: 50051
+  # In a mesh with TLS on, use https.
   appProtocol: grpc
   annotations: {}
 

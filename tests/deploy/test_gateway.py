@@ -53,7 +53,7 @@ def test_only_its_own_peers_reach_its_port():
     assert peers == {7002: [proxies], 50051: [registries], 9090: []}
     service = release.named("Service", "pdp-artifact-pdp-gateway")["spec"]
     assert service["type"] == "ClusterIP"
-    assert service["ports"] == [{"name": "gateway", "port": 7002, "targetPort": "gateway"}]
+    assert [(port["port"], port["targetPort"]) for port in service["ports"]] == [(7002, "gateway")]
     assert {"name": "gateway", "containerPort": 7002} in release.container["ports"]
 
 

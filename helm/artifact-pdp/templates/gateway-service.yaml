@@ -12,7 +12,9 @@ spec:
     - name: gateway
       port: {{ . }}
       targetPort: gateway
-      {{- with $service.appProtocol }}
-      appProtocol: {{ quote . }}
-      {{- end }}
+      {{- /*
+      Istio's ext_authz speaks HTTP/2 only to a port that is declared so. A sidecar reads a grpc
+      port as plaintext, so with TLS on it must be told to pass the bytes through.
+      */}}
+      appProtocol: {{ $service.appProtocol | default (empty $.Values.tls.existingSecret | ternary "grpc" "https") | quote }}
 {{- end }}

@@ -14,3 +14,5 @@ spec:
     - name: admin
       port: {{ int .Values.ports.admin }}
       targetPort: admin
+      {{- /* With "http", a sidecar would turn gRPC health calls into HTTP/1.1. */}}
+      appProtocol: kubernetes.io/h2c
