@@ -32,8 +32,9 @@ const provider = new Provider(`http://127.0.0.1:${port}`, {
       }),
     },
   },
+  // These are Keycloak's claims. `sub` is the client's name.
   extraTokenClaims: (_, { clientId }) => ({
-    preferred_username: clientId,
+    typ: "Bearer",
     realm_access: { roles: roles[clientId] },
   }),
   ttl: { ClientCredentials: 600 },
