@@ -25,13 +25,15 @@ policy:
   existingVolume: {}
   gitSync:
     repo: ""
-    # A branch, tag or commit.
+    # refs/heads/BRANCH, refs/tags/TAG, a commit's full hash, or HEAD for the default branch.
+    # main and master mean those branches. For any other short name, git prefers a tag to a branch.
     ref: HEAD
     period: 10s
     image: registry.k8s.io/git-sync/git-sync:v4.4.2
     # A Secret with the keys `ssh` and `known_hosts`, for an SSH repository.
     sshSecret: ""
-    # Further settings, such as GITSYNC_USERNAME and GITSYNC_PASSWORD from a Secret.
+    # Further settings, such as GITSYNC_USERNAME and GITSYNC_PASSWORD from a Secret. They replace
+    # the chart's of the same name, such as GIT_HTTP_LOW_SPEED_TIME and GITSYNC_HTTP_BIND.
     extraEnv: []
     resources:
       requests: {cpu: 10m, memory: 32Mi}
@@ -150,7 +152,7 @@ networkPolicy:
   enabled: true
   # Further peers for the gRPC port, as in a NetworkPolicy's `from`.
   callersFrom: []
-  # Further peers for the admin port, such as Prometheus.
+  # Further peers for the admin port and git-sync's metrics, such as Prometheus.
   metricsFrom: []
   # Further peers for the gateway's port: the proxies.
   gatewayFrom: []

@@ -5,6 +5,9 @@
 healthy:
   artifact_pdp_policy_info{revision="a"}: 1x90
   artifact_pdp_policy_info{revision="a", pod="b"}: 1x90
+  git_sync_count_total{status="noop"}: 0+6x90
+  git_sync_count_total{status="success", pod="b"}: 0+1x90
+  git_sync_count_total{status="error", pod="b"}: 0+5x90
   artifact_pdp_policy_stale{}: 0x90
   artifact_pdp_policy_last_check_timestamp_seconds{}: 0+60x90
   artifact_pdp_policy_diagnostics{severity="error"}: 0x90
@@ -35,6 +38,21 @@ alerts:
     labels: [{severity: critical}]
     quiet: [10m, 15m]
     firing: 11m
+  ArtifactPdpGitSyncStopped:
+    # The fetches of a fail, one of b hangs, c syncs, and the sidecar of d is not scraped at first.
+    series:
+      artifact_pdp_policy_info{revision="a", pod="a"}: 1x30
+      git_sync_count_total{status="noop", pod="a"}: 0+6x4 24x10 30+6x14
+      git_sync_count_total{status="error", pod="a"}: 0x4 6+6x10 66x14
+      artifact_pdp_policy_info{revision="a", pod="b"}: 1x30
+      git_sync_count_total{status="noop", pod="b"}: 0+6x4 24x10 30+6x14
+      artifact_pdp_policy_info{revision="a", pod="c"}: 1x30
+      git_sync_count_total{status="noop", pod="c"}: 0+6x30
+      artifact_pdp_policy_info{revision="a", pod="d"}: _x9 1x21
+      git_sync_count_total{status="noop", pod="d"}: _x15 0+6x15
+    labels: [{severity: critical, pod: a}, {severity: critical, pod: b}, {severity: critical, pod: d}]
+    quiet: [13m, 16m]
+    firing: 14m
   ArtifactPdpRevisionsDiffer:
     series:
       artifact_pdp_policy_info{revision="a"}: 1x30

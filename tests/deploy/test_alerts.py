@@ -13,14 +13,23 @@ OURS = {"namespace": "registry", "service": "pdp-artifact-pdp-headless"}
 OTHERS = [OURS | {"namespace": "other"}, OURS | {"service": "other"}]
 
 
+def rendered(**git):
+    values = {"prometheusRule": {"enabled": True}, "policy": {"gitSync": git}}
+    return Release(values).one("PrometheusRule")["spec"]
+
+
+def by_name(rule_file):
+    return {rule["alert"]: rule for group in rule_file["groups"] for rule in group["rules"]}
+
+
 @pytest.fixture(scope="module")
 def rule_file():
-    return Release({"prometheusRule": {"enabled": True}}).one("PrometheusRule")["spec"]
+    return rendered(repo="a")
 
 
 @pytest.fixture(scope="module")
 def rules(rule_file):
-    return {rule["alert"]: rule for group in rule_file["groups"] for rule in group["rules"]}
+    return by_name(rule_file)
 
 
 @pytest.fixture
@@ -72,6 +81,17 @@ def test_a_healthy_release_is_quiet_beside_failing_ones(promtool, name):
     promtool(series, [{"alertname": name, "eval_time": time} for time in (case["firing"], "80m")])
 
 
+@pytest.mark.parametrize("git", [{}, {"repo": "a", "ref": "a" * 40}], ids=["no git", "a commit"])
+def test_nothing_waits_for_syncs_that_are_not_due(git):
+    assert "ArtifactPdpGitSyncStopped" not in by_name(rendered(**git))
+
+
+def test_a_long_period_lengthens_the_wait_for_a_sync():
+    rule = by_name(rendered(repo="a", period="1h"))["ArtifactPdpGitSyncStopped"]
+    assert rule["for"] == "10800s"
+    assert "[10800s]" in rule["expr"]
+
+
 def test_the_server_has_these_series_from_its_start(deploy):
     # `increase` would miss the first event of a counter that appeared with it.
     pod = deploy({})
@@ -81,4 +101,5 @@ def test_the_server_has_these_series_from_its_start(deploy):
         return re.sub(r'(pod|revision)="\w+"|[{}, ]', "", series)
 
     used = [CASES["healthy"], *(case["series"] for case in CASES["alerts"].values())]
-    assert {shape(name) for series in used for name in series} <= set(map(shape, pod.metrics()))
+    names = {name for series in used for name in series if not name.startswith("git_sync_")}
+    assert set(map(shape, names)) <= set(map(shape, pod.metrics()))

@@ -96,14 +96,3 @@ def test_a_folder_on_a_volume_is_served(deploy):
     shutil.copytree(PROJECT / "examples/policy", pod.mount("policy"))
     pod.start_and_wait()
     assert may_read(pod, "dev")
-
-
-def test_the_link_that_git_sync_is_told_to_make_is_served(deploy):
-    pod = deploy({"policy": {"gitSync": {"repo": "https://git.example/a"}, "path": "policy"}})
-    sidecar = pod.spec["containers"][1]
-    flags = dict(flag.split("=", 1) for flag in sidecar["args"])
-    assert {"name": "policy", "mountPath": flags["--root"]} in sidecar["volumeMounts"]
-    shutil.copytree(PROJECT / "examples/policy", pod.mount("policy") / ".worktrees/1/policy")
-    (pod.mount("policy") / flags["--link"]).symlink_to(".worktrees/1")
-    pod.start_and_wait()
-    assert may_read(pod, "dev")

@@ -78,34 +78,3 @@ was typed cannot be told any more, and a guess could grant the wrong name.
 {{- end }}
 {{- end }}
 {{- end }}
-
-{{/* Takes root, name, and the flag that sets the two containers apart. */}}
-{{- define "artifact-pdp.gitSyncContainer" -}}
-{{- $git := .root.Values.policy.gitSync -}}
-- name: {{ .name }}
-  image: {{ $git.image | quote }}
-  args:
-    - {{ printf "--repo=%s" $git.repo | quote }}
-    - {{ printf "--ref=%s" $git.ref | quote }}
-    - {{ printf "--period=%s" $git.period | quote }}
-    - --root=/git
-    - --link=current
-    - {{ .flag }}
-  env:
-    - {name: HOME, value: /tmp}
-    {{- with $git.extraEnv }}
-    {{- toYaml . | nindent 4 }}
-    {{- end }}
-  securityContext:
-    {{- /* SSH needs a user that /etc/passwd knows, and the image has this one. */}}
-    {{- $user := .root.Values.podSecurityContext.runAsUser | empty | ternary dict (dict "runAsUser" 65533) }}
-    {{- merge $user .root.Values.securityContext | toYaml | nindent 4 }}
-  resources:
-    {{- toYaml $git.resources | nindent 4 }}
-  volumeMounts:
-    - {name: policy, mountPath: /git}
-    - {name: git-tmp, mountPath: /tmp}
-    {{- if $git.sshSecret }}
-    - {name: git-ssh, mountPath: /etc/git-secret, readOnly: true}
-    {{- end }}
-{{- end }}

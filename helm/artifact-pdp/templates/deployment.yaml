@@ -68,7 +68,7 @@ spec:
         {{- end }}
       {{- if $usesGit }}
       initContainers:
-        {{- include "artifact-pdp.gitSyncContainer" (dict "root" . "name" "git-clone" "flag" "--one-time") | nindent 8 }}
+        {{- include "artifact-pdp.gitSyncContainer" (dict "root" . "name" "git-clone" "isSidecar" false) | nindent 8 }}
       {{- end }}
       containers:
         - name: artifact-pdp
@@ -135,8 +135,7 @@ spec:
             {{- end }}
             {{- include "artifact-pdp.secretMounts" $secrets | trim | nindent 12 }}
         {{- if $usesGit }}
-        {{- /* If it exited on a failed fetch, every pod would turn unready whenever git is down. */}}
-        {{- include "artifact-pdp.gitSyncContainer" (dict "root" . "name" "git-sync" "flag" "--max-failures=-1") | nindent 8 }}
+        {{- include "artifact-pdp.gitSyncContainer" (dict "root" . "name" "git-sync" "isSidecar" true) | nindent 8 }}
         {{- end }}
       {{- if $hasVolumes }}
       volumes:

@@ -12,6 +12,9 @@ spec:
     {{- with include "artifact-pdp.gatewayPort" . }}
     {{- $_ := set $rules . $.Values.networkPolicy.gatewayFrom }}
     {{- end }}
+    {{- with include "artifact-pdp.gitSyncPort" . }}
+    {{- $_ := set $rules . $.Values.networkPolicy.metricsFrom }}
+    {{- end }}
     {{- range $port, $peers := $rules }}
     - ports:
         - {protocol: TCP, port: {{ $port }}}

@@ -21,6 +21,22 @@ spec:
           expr: time() - artifact_pdp_policy_last_check_timestamp_seconds{ {{- $ours -}} } > 600
           labels: {severity: critical}
           annotations: {summary: "The policy's source has not been looked at for ten minutes."}
+        {{- $git := .Values.policy.gitSync }}
+        {{- if and (include "artifact-pdp.gitSyncPort" .) (not (include "artifact-pdp.isCommit" $git.ref)) }}
+        {{- /* The window holds several syncs and scrapes. A new pod has as long to show its first. */}}
+        {{- $slower := max (include "artifact-pdp.milliseconds" $git.period) (include "artifact-pdp.milliseconds" .Values.serviceMonitor.interval) }}
+        {{- $window := div $slower 1000 | mul 3 | max 300 }}
+        - alert: ArtifactPdpGitSyncStopped
+          expr: >-
+            max by (namespace, service, pod) (artifact_pdp_policy_info{ {{- $ours -}} })
+            unless on (pod)
+            increase(git_sync_count_total{ {{- $ours }}, status=~"success|noop"}[{{ $window }}s]) > 0
+          for: {{ $window }}s
+          labels: {severity: critical}
+          annotations:
+            summary: git-sync is not completing syncs, so new commits and the bans in them are not applied.
+            description: Read the log of the pod's git-sync container. This also fires if its metrics are not scraped.
+        {{- end }}
         - alert: ArtifactPdpRevisionsDiffer
           expr: count(count by (revision) (artifact_pdp_policy_info{ {{- $ours -}} })) > 1
           for: 10m

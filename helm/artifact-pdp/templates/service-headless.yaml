@@ -16,3 +16,9 @@ spec:
       targetPort: admin
       {{- /* With "http", a sidecar would turn gRPC health calls into HTTP/1.1. */}}
       appProtocol: kubernetes.io/h2c
+    {{- with include "artifact-pdp.gitSyncPort" . }}
+    - name: git-sync
+      port: {{ . }}
+      targetPort: git-sync
+      appProtocol: http
+    {{- end }}

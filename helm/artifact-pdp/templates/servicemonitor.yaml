@@ -11,4 +11,9 @@ spec:
     - port: admin
       path: /metrics
       interval: {{ .Values.serviceMonitor.interval }}
+    {{- if include "artifact-pdp.gitSyncPort" . }}
+    - port: git-sync
+      path: /metrics
+      interval: {{ .Values.serviceMonitor.interval }}
+    {{- end }}
 {{- end }}
