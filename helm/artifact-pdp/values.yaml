@@ -35,6 +35,8 @@ policy:
     # Further settings, such as GITSYNC_USERNAME and GITSYNC_PASSWORD from a Secret. They replace
     # the chart's of the same name, such as GIT_HTTP_LOW_SPEED_TIME and GITSYNC_HTTP_BIND.
     extraEnv: []
+    # Mounts of extraVolumes in git-sync's containers, such as a private CA for GIT_SSL_CAINFO.
+    extraVolumeMounts: []
     resources:
       requests: {cpu: 10m, memory: 32Mi}
       limits: {memory: 256Mi}
@@ -108,6 +110,10 @@ ports:
 # Further flags of `serve`, such as --max-connection-age=2m, and further variables.
 extraArgs: []
 extraEnv: []
+# Further volumes of the pod, such as a private CA, and their mounts in the server's container.
+# Mount a whole folder: the kubelet never updates a subPath.
+extraVolumes: []
+extraVolumeMounts: []
 
 replicaCount: 2
 # How long a rollout waits between pods. A node's drain does not wait for it.

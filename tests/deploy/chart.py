@@ -18,6 +18,10 @@ def helm(*args, values, chart=CHART):
     return subprocess.run(command, input=text, capture_output=True, text=True, check=False)
 
 
+def variables(**given):
+    return [{"name": name, "value": value} for name, value in given.items()]
+
+
 class Release:
     def __init__(self, values, name="pdp", chart=CHART, flags=()):
         rendered = helm("template", *flags, name, values=values, chart=chart)

@@ -81,8 +81,16 @@ def test_a_healthy_release_is_quiet_beside_failing_ones(promtool, name):
     promtool(series, [{"alertname": name, "eval_time": time} for time in (case["firing"], "80m")])
 
 
-@pytest.mark.parametrize("git", [{}, {"repo": "a", "ref": "a" * 40}], ids=["no git", "a commit"])
-def test_nothing_waits_for_syncs_that_are_not_due(git):
+@pytest.mark.parametrize(
+    "git",
+    [
+        {},
+        {"repo": "a", "ref": "a" * 40},
+        {"repo": "a", "extraEnv": [{"name": "GITSYNC_HTTP_METRICS", "value": "false"}]},
+    ],
+    ids=["no git", "a commit", "no metrics"],
+)
+def test_nothing_waits_for_syncs_that_will_not_be_counted(git):
     assert "ArtifactPdpGitSyncStopped" not in by_name(rendered(**git))
 
 

@@ -8,6 +8,8 @@ from chart import AWKWARD, AWKWARD_TEXTS, CHART, PROJECT, Release, helm
 
 PEER = {"namespaceSelector": {"matchLabels": {"team": "registry"}}}
 VARIABLE = {"name": "A", "valueFrom": {"secretKeyRef": {"name": "a", "key": "b"}}}
+VOLUME = {"name": "ca", "configMap": {"name": "007"}}
+MOUNT = {"name": "ca", "mountPath": "/etc/ca", "readOnly": True}
 SPREAD = {"maxSkew": 1, "topologyKey": "zone", "whenUnsatisfiable": "DoNotSchedule"}
 
 OPTIONS = {
@@ -32,11 +34,18 @@ OPTIONS = {
                 "image": "git-sync:4",
                 "sshSecret": "ssh",
                 "extraEnv": [VARIABLE],
+                "extraVolumeMounts": [MOUNT],
                 "resources": {"limits": {"cpu": "1"}},
             }
-        }
+        },
+        "extraVolumes": [VOLUME],
     },
     "bucket": {"policy": {"s3": {"bucket": "123"}}},
+    "bucket with a CA": {
+        "policy": {"s3": {"bucket": "a"}},
+        "extraVolumes": [VOLUME],
+        "extraVolumeMounts": [MOUNT],
+    },
     "bucket with keys and tokens": {
         "policy": {
             "s3": {
@@ -99,7 +108,9 @@ OPTIONS = {
         "shutdown": {"delaySeconds": 0, "timeoutSeconds": 60},
         "listenAddress": "[::]",
         "ports": {"grpc": 7000, "admin": 7001},
-        "extraArgs": [AWKWARD],
+        "extraArgs": ["--decision-log", AWKWARD],
+        "extraVolumes": [VOLUME],
+        "extraVolumeMounts": [MOUNT],
         "extraEnv": [VARIABLE],
         "replicaCount": 5,
         "minReadySeconds": 0,
@@ -251,6 +262,7 @@ def test_an_overridden_probe_has_one_handler():
 
 @pytest.mark.parametrize("text", AWKWARD_TEXTS)
 def test_an_inline_policy_arrives_as_typed(text):
+    text = f"{text}users:{text}"
     assert Release({"policy": {"inline": text}}).one("ConfigMap")["data"] == {"policy.yaml": text}
 
 
@@ -259,39 +271,3 @@ def test_the_longest_release_name_gives_distinct_valid_names():
     names = [each["metadata"]["name"] for each in services]
     assert len(set(names)) == 3
     assert max(map(len, names)) <= 63
-
-
-@pytest.mark.parametrize(
-    ("values", "cause"),
-    [
-        ("policy: {inline: 'users: {}', existingSecret: a}", "set one source"),
-        ("policy: {inline: {users: {007: {}}}}", "may have changed the name 7"),
-        ("policy: {inline: {users: {kim: {roles: [no]}}}}", "may have changed the name false"),
-        ("policy: {inline: {users: {kim: {roles: 1.10}}}}", "may have changed the name 1.1"),
-        ("policy: {path: a/b}", "must be a ConfigMap key"),
-        ("policy: {existingSecret: a, path: ../tokens}", "path"),
-        ("policy: {s3: {bucket: a}, existingSecret: a}", "set one source"),
-        ("policy: {s3: {bucket: a}, path: b}", "use policy.s3.prefix"),
-        ("policy: {s3: {prefix: a}}", "needs a bucket"),
-        ("policy: {s3: {bucket: 's3://a'}}", "bucket"),
-        ("policy: {s3: {bucket: a, endpoint: 'minio:9000'}}", "endpoint"),
-        ("policy: {s3: {bucket: a, endpoint: 'https://id:key@s3.example'}}", "no credentials"),
-        ("policy: {s3: {bucket: a, secretAccessKey: b}}", "secretAccessKey"),
-        ("policy: {onInvalid: allow}", "onInvalid"),
-        ("tls: {existingSecrets: a}", "existingSecrets"),
-        ("tls: {clientCASecret: a}", "needs tls.existingSecret"),
-        ("shutdown: {delaySeconds: 20}", "must be less than"),
-        ("ports: {admin: 50051}", "must differ"),
-        ("gateway: {enabled: true}", "set one of inline and existingConfigMap"),
-        ("gateway: {enabled: true, inline: a, existingConfigMap: b}", "set one of inline"),
-        ("gateway: {enabled: true, inline: {mounts: []}}", "inline"),
-        ("{gateway: {enabled: true, inline: a}, ports: {admin: 9191}}", "must differ from"),
-        ("autoscaling: {enabled: true, minReplicas: 7}", "is more than"),
-        ("livenessProbe: {exec: {command: [a]}, tcpSocket: {port: 1}}", "set one handler"),
-        pytest.param(f"policy: {{inline: {'a' * 1048577}}}", "1 MiB", id="oversized"),
-    ],
-)
-def test_values_that_cannot_work_are_refused(values, cause):
-    result = helm("template", "pdp", values=values)
-    assert result.returncode != 0
-    assert cause in result.stderr

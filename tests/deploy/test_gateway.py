@@ -59,5 +59,6 @@ def test_only_its_own_peers_reach_its_port():
 
 @pytest.mark.parametrize("text", AWKWARD_TEXTS)
 def test_its_file_arrives_as_typed(text):
+    text = f"{text}mounts:{text}"
     stored = Release({"gateway": GATEWAY | {"inline": text}}).config_maps
     assert stored["pdp-artifact-pdp-gateway"] == {"gateway.yaml": text}

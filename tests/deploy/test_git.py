@@ -6,7 +6,7 @@ import socket
 import subprocess
 
 import pytest
-from chart import PROJECT, Release, helm
+from chart import PROJECT, Release, helm, variables
 from gateway import GATEWAY, status, users
 from kubelet import eventually
 
@@ -15,10 +15,6 @@ REPO = "https://git.example/a"
 
 def values(**git):
     return {"policy": {"gitSync": {"repo": REPO, **git}}}
-
-
-def variables(**given):
-    return [{"name": name, "value": value} for name, value in given.items()]
 
 
 def flags(container):

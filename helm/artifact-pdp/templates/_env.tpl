@@ -1,3 +1,17 @@
+{{- define "artifact-pdp.serverEnv" -}}
+- {name: PDP_ON_INVALID, value: {{ quote .Values.policy.onInvalid }}}
+- {name: PDP_WATCH, value: {{ quote .Values.policy.watch }}}
+- {name: PDP_RESCAN_INTERVAL, value: {{ quote .Values.policy.rescanInterval }}}
+- {name: PDP_LOG_FORMAT, value: {{ quote .Values.log.format }}}
+- {name: PDP_LOG_LEVEL, value: {{ quote .Values.log.level }}}
+{{- if .Values.log.decisions }}
+- {name: PDP_DECISION_LOG, value: "-"}
+{{- end }}
+{{- if eq (include "artifact-pdp.policySource" .) "s3" }}
+{{- include "artifact-pdp.s3Env" .Values.policy.s3 }}
+{{- end }}
+{{- end }}
+
 {{/*
 Takes own, the chart's variables as YAML, and extra, the user's. The user's replace the chart's,
 since a server-side apply refuses a name that is there twice.

@@ -31,6 +31,9 @@
     {{- if $git.sshSecret }}
     - {name: git-ssh, mountPath: /etc/git-secret, readOnly: true}
     {{- end }}
+    {{- with $git.extraVolumeMounts }}
+    {{- toYaml . | nindent 4 }}
+    {{- end }}
 {{- end }}
 
 {{/*
@@ -88,12 +91,14 @@ leaves a lock behind, and git-sync then wipes the checkout.
 
 {{/*
 The port of git-sync's metrics: that of a GITSYNC_HTTP_BIND in extraEnv, or else the first from 9091
-that the server leaves free. Nothing without git, or if the chart cannot read that variable.
+that the server leaves free. Nothing without git, with the metrics turned off, or if the chart
+cannot read that variable.
 */}}
 {{- define "artifact-pdp.gitSyncPort" -}}
 {{- if eq (include "artifact-pdp.policySource" .) "gitSync" }}
 {{- $given := include "artifact-pdp.gitSettings" . | fromJson }}
-{{- if hasKey $given "GITSYNC_HTTP_BIND" }}
+{{- if has (toString $given.GITSYNC_HTTP_METRICS | lower) (list "0" "f" "false") }}
+{{- else if hasKey $given "GITSYNC_HTTP_BIND" }}
 {{- toString $given.GITSYNC_HTTP_BIND | regexFind ":[1-9][0-9]*$" | trimPrefix ":" }}
 {{- else }}
 {{- without (untilStep 9091 9095 1) (int .Values.ports.grpc) (int .Values.ports.admin) (include "artifact-pdp.gatewayPort" . | int) | first }}

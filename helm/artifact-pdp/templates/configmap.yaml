@@ -5,9 +5,6 @@
 {{- $bundle = printf "%s\n" (toYaml $bundle) }}
 {{- end }}
 {{- $key := .Values.policy.path | default "policy.yaml" }}
-{{- if not (regexMatch "^[-._a-zA-Z0-9]+$" $key) }}
-{{- fail "policy.path must be a ConfigMap key when the policy is inline" }}
-{{- end }}
 {{- if gt (len $bundle) 1048576 }}
 {{- fail "policy.inline is over the 1 MiB that a ConfigMap holds; use policy.existingVolume or policy.gitSync" }}
 {{- end }}

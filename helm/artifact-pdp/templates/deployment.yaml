@@ -98,20 +98,7 @@ spec:
             {{- toYaml . | nindent 12 }}
             {{- end }}
           env:
-            - {name: PDP_ON_INVALID, value: {{ quote .Values.policy.onInvalid }}}
-            - {name: PDP_WATCH, value: {{ quote .Values.policy.watch }}}
-            - {name: PDP_RESCAN_INTERVAL, value: {{ quote .Values.policy.rescanInterval }}}
-            - {name: PDP_LOG_FORMAT, value: {{ quote .Values.log.format }}}
-            - {name: PDP_LOG_LEVEL, value: {{ quote .Values.log.level }}}
-            {{- if .Values.log.decisions }}
-            - {name: PDP_DECISION_LOG, value: "-"}
-            {{- end }}
-            {{- with and $usesS3 (include "artifact-pdp.s3Env" .Values.policy.s3) }}
-            {{- trim . | nindent 12 }}
-            {{- end }}
-            {{- with .Values.extraEnv }}
-            {{- toYaml . | nindent 12 }}
-            {{- end }}
+            {{- include "artifact-pdp.env" (dict "own" (include "artifact-pdp.serverEnv" .) "extra" .Values.extraEnv) | nindent 12 }}
           ports:
             - {name: grpc, containerPort: {{ int .Values.ports.grpc }}}
             - {name: admin, containerPort: {{ int .Values.ports.admin }}}
@@ -123,7 +110,7 @@ spec:
           {{- include "artifact-pdp.probe" (dict "root" . "name" "livenessProbe" "service" "liveness") | nindent 10 }}
           resources:
             {{- toYaml (.Values.resources | default dict) | nindent 12 }}
-          {{- $hasVolumes := or (not $usesS3) $gatewayPort (values $secrets | compact) }}
+          {{- $hasVolumes := or (not $usesS3) $gatewayPort (values $secrets | compact) .Values.extraVolumes .Values.extraVolumeMounts }}
           {{- if $hasVolumes }}
           volumeMounts:
           {{- end }}
@@ -134,6 +121,9 @@ spec:
             - {name: gateway, mountPath: /etc/artifact-pdp/gateway, readOnly: true}
             {{- end }}
             {{- include "artifact-pdp.secretMounts" $secrets | trim | nindent 12 }}
+            {{- with .Values.extraVolumeMounts }}
+            {{- toYaml . | nindent 12 }}
+            {{- end }}
         {{- if $usesGit }}
         {{- include "artifact-pdp.gitSyncContainer" (dict "root" . "name" "git-sync" "isSidecar" true) | nindent 8 }}
         {{- end }}
@@ -153,3 +143,6 @@ spec:
         {{- $_ := set $secrets "git-ssh" .Values.policy.gitSync.sshSecret }}
         {{- end }}
         {{- include "artifact-pdp.secretVolumes" $secrets | trim | nindent 8 }}
+        {{- with .Values.extraVolumes }}
+        {{- toYaml . | nindent 8 }}
+        {{- end }}
