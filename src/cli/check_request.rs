@@ -17,7 +17,6 @@ use crate::{
         mapping::{self, Ask, Headers, HttpRequest, Need},
     },
     policy::{ANONYMOUS, Decision, Request},
-    source::fs::read_small_file,
 };
 
 #[derive(clap::Args)]
@@ -52,7 +51,7 @@ pub(super) fn run(
     backend: &Backend,
     format: Format,
 ) -> Outcome {
-    let config = Config::parse(file, &read_small_file(file)?)?;
+    let config = Config::read(file)?;
     let first_type = config.identities.first().map_or("", |provider| &provider.auth_type);
     let auth_type = if subject.auth_type.is_empty() { first_type } else { subject.auth_type };
     // Nobody signs in as `anonymous`, so it can only mean no credentials.
@@ -118,7 +117,7 @@ impl Report<'_> {
     }
 
     fn text(&self) -> String {
-        let mut lines = vec![match self.refusal {
+        let mut lines = vec![match &self.refusal {
             None if self.needs_a_new_tag => {
                 "allow if the tag is new (200); deny if it exists".to_owned()
             }
@@ -160,8 +159,8 @@ impl Report<'_> {
         json!({
             "allowed": self.refusal.is_none(),
             "only_if_tag_is_new": self.needs_a_new_tag,
-            "status": self.refusal.map_or(200, Refusal::status),
-            "cause": self.refusal.and_then(|refusal| refusal.reason()).map(|(_, cause)| cause),
+            "status": self.refusal.as_ref().map_or(200, Refusal::status),
+            "cause": self.refusal.as_ref().and_then(Refusal::reason).map(|(_, cause)| cause),
             "mount": self.mount.map(|mount| json!({ "host": mount.host, "path": mount.path, "kind": mount.kind.name() })),
             "questions": self.answers.iter().map(question).collect::<Vec<_>>(),
         })

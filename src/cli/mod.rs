@@ -54,7 +54,7 @@ enum Command {
     Permissions(permissions::Args),
     /// List who may do an action, other than through a role that a registry vouches for
     WhoCan(who_can::Args),
-    /// Show the revision that a server is serving, and whether it is stale
+    /// Show the revision that a server is serving, and whether its policy or credentials are stale
     Status(remote::ServerArgs),
     /// Ask either port of a server whether it is serving
     Health(remote::ServerArgs),

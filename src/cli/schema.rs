@@ -24,7 +24,7 @@ pub(super) fn run(args: &Args) -> Outcome {
         FileKind::Role => schema::role_file(),
         FileKind::Bundle => schema::bundle_file(),
         #[cfg(feature = "gateway")]
-        FileKind::Gateway => crate::gateway::schema::gateway_file(),
+        FileKind::Gateway => crate::gateway::config::schema::gateway_file(),
     };
     output::print_json(&schema).map(|()| Answer::Yes)
 }

@@ -1,4 +1,4 @@
-//! `status`: what a running server is serving. Stale is a no.
+//! `status`: what a running server is serving. It exits 1 if the policy or any credential is stale.
 
 use std::time::SystemTime;
 
@@ -25,6 +25,8 @@ pub(super) fn run(args: &ServerArgs) -> Outcome {
     })?;
     let status = reply.status.unwrap_or_default();
     let diagnostics: Vec<_> = status.diagnostics.iter().map(diagnostic).collect();
+    let credentials = reply.credentials;
+    let is_stale = status.stale || credentials.iter().any(|credential| credential.stale);
     let loaded_at = status
         .loaded_at
         .filter(|time| (0..END_OF_YEAR_9999).contains(&time.seconds))
@@ -33,28 +35,48 @@ pub(super) fn run(args: &ServerArgs) -> Outcome {
         humantime::format_rfc3339_seconds(loaded_at.unwrap_or(SystemTime::UNIX_EPOCH)).to_string();
     let text = || {
         output::report(&diagnostics);
+        let about_credentials = credentials.iter().flat_map(|credential| &credential.diagnostics);
+        output::report(&about_credentials.map(diagnostic).collect::<Vec<_>>());
         let (users, roles) =
             (count(status.user_count as usize, "user"), count(status.role_count as usize, "role"));
         let state = if status.stale { "stale" } else { "current" };
-        format!(
-            "{state}: {users}, {roles}, revision {}, loaded {loaded_at}\n",
-            name(&status.revision)
-        )
+        let policy =
+            format!("{users}, {roles}, revision {}, loaded {loaded_at}", name(&status.revision));
+        let stale = credentials.iter().filter(|credential| credential.stale);
+        let mut lines: Vec<_> =
+            stale.map(|it| format!("stale: {} {}\n", name(&it.kind), name(&it.name))).collect();
+        // A script may look only for the word `current`.
+        let label = if is_stale && !status.stale { "policy" } else { state };
+        lines.push(format!("{label}: {policy}\n"));
+        lines.concat()
     };
     let json = || {
         json!({
             "revision": status.revision,
-            "stale": status.stale,
+            "stale": is_stale,
+            "policy_stale": status.stale,
             "loaded_at": loaded_at,
             "users": status.user_count,
             "roles": status.role_count,
             "errors": status.error_count,
             "warnings": status.warning_count,
             "diagnostics": diagnostics.iter().map(diagnostic_json).collect::<Vec<_>>(),
+            "credentials": credentials.iter().map(credential_json).collect::<Vec<_>>(),
         })
     };
     output::print_as(args.format, text, json)?;
-    Ok((!status.stale).into())
+    Ok((!is_stale).into())
+}
+
+fn credential_json(credential: &proto::CredentialStatus) -> serde_json::Value {
+    let diagnostics =
+        credential.diagnostics.iter().map(|found| diagnostic_json(&diagnostic(found)));
+    json!({
+        "kind": credential.kind,
+        "name": credential.name,
+        "stale": credential.stale,
+        "diagnostics": diagnostics.collect::<Vec<_>>(),
+    })
 }
 
 fn diagnostic(found: &proto::Diagnostic) -> Diagnostic {

@@ -97,15 +97,17 @@ fn check_gateway(
     file: &std::path::Path,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<usize, SourceError> {
-    use crate::{
-        gateway::{config::Config, identity},
-        source::fs::read_small_file,
-    };
+    use crate::gateway::{config::Config, identity};
 
-    let (mounts, errors) = match Config::parse(file, &read_small_file(file)?) {
-        Ok(config) => (config.mounts.len(), identity::check_files(&config.identities)),
-        Err(error) => (0, vec![error]),
-    };
-    diagnostics.extend(errors.into_iter().flat_map(|error| error.diagnostics));
-    Ok(mounts)
+    match Config::read(file) {
+        Ok(config) => {
+            diagnostics.extend(config.warnings);
+            diagnostics.extend(identity::check_files(&config.identities));
+            Ok(config.mounts.len())
+        }
+        Err(error) => {
+            diagnostics.extend(findings(error)?);
+            Ok(0)
+        }
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::{error::Error, net::IpAddr, time::Duration};
 
-use reqwest::{Client, Url, redirect};
+use reqwest::{Certificate, Client, Url, redirect};
 
 use crate::text::with_cause;
 
@@ -14,7 +14,12 @@ pub(super) fn is_loopback(url: &Url) -> bool {
 }
 
 /// It follows no redirect, which could lead anywhere. With `uses_proxy`, it obeys `HTTPS_PROXY`.
-pub(super) fn client_for(url: &Url, uses_proxy: bool) -> Result<Client, String> {
+/// `authorities` replace the system's.
+pub(super) fn client_for(
+    url: &Url,
+    uses_proxy: bool,
+    authorities: Option<&[Certificate]>,
+) -> Result<Client, String> {
     let mut builder = Client::builder()
         .user_agent(concat!("artifact-pdp/", env!("CARGO_PKG_VERSION")))
         .redirect(redirect::Policy::none())
@@ -25,6 +30,8 @@ pub(super) fn client_for(url: &Url, uses_proxy: bool) -> Result<Client, String> 
     if url.scheme() == "http" {
         // The system may have no CAs at all, and none are needed.
         builder = builder.tls_certs_only([]);
+    } else if let Some(authorities) = authorities {
+        builder = builder.tls_certs_only(authorities.iter().cloned());
     }
     builder.build().map_err(describe)
 }

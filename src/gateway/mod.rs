@@ -8,24 +8,22 @@ mod host;
 mod http_client;
 pub(crate) mod identity;
 pub(crate) mod mapping;
+mod pattern;
 mod refusal;
-pub(crate) mod schema;
+mod settings;
 mod upstream;
 
-use std::{
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use std::{path::Path, sync::Arc};
 
-use config::{Config, Mount};
-use identity::{Hashers, Identities, Identity};
+use config::Mount;
+use identity::{Hashers, Identity};
 use mapping::{Ask, HttpRequest, Need};
 pub(crate) use refusal::{Refusal, Response};
-use upstream::Upstreams;
+use settings::Settings;
 
 use crate::{
     policy::{Decision, Request},
-    reload::secrets::{Reloads, Secret},
+    reload::secrets::{Condition, Secret},
     service::Service,
     source::SourceError,
     telemetry::{Call, GatewayCall},
@@ -36,28 +34,11 @@ pub(crate) struct Gateway {
     hashers: Hashers,
 }
 
-/// What one version of the gateway's file comes to.
-struct Settings {
-    mounts: Vec<Mount>,
-    identities: Identities,
-    upstreams: Upstreams,
-}
-
 impl Gateway {
     /// Reads the file and those that it names, and follows them. `threads` is how many answer
     /// requests.
     pub(crate) fn start(file: &Path, threads: usize) -> Result<Self, SourceError> {
-        let (reloads, path): (Arc<Reloads>, PathBuf) = (Arc::default(), file.into());
-        let (counted, mut previous) = (Arc::clone(&reloads), Identities::default());
-        let load = move |files: &[&[u8]]| {
-            let Config { identities, mounts } = Config::parse(&path, files[0])?;
-            // Nothing is started for a file that will be rejected, since it is tried again and again.
-            identity::check_files(&identities).pop().map_or(Ok(()), Err)?;
-            let upstreams = Upstreams::of(&mounts)?;
-            previous = Identities::start(identities, &previous, &counted)?;
-            Ok(Settings { mounts, identities: previous.clone(), upstreams })
-        };
-        let settings = Secret::follow_with("gateway", vec![file.into()], reloads, load)?;
+        let settings = Settings::follow(file, &Arc::default())?;
         Ok(Self { settings, hashers: Hashers::beside(threads) })
     }
 
@@ -68,6 +49,10 @@ impl Gateway {
 
     pub(crate) fn reloads(&self) -> (u64, u64) {
         self.settings.reloads()
+    }
+
+    pub(crate) fn conditions(&self) -> Vec<Condition> {
+        [vec![self.settings.condition()], self.settings.current().identities.conditions()].concat()
     }
 
     /// `request` is an error if the proxy's message does not describe one. `None` is an allow.
@@ -86,7 +71,7 @@ impl Gateway {
                 Call { gateway: Some(GatewayCall { cause: Some(cause), ..check.about }), ..call };
             service.record_refusal(call, check.asking(&Ask::default()), reason);
         }
-        if let (Some(span), Some(Refusal::Unavailable(cause))) = (call.span, refusal) {
+        if let (Some(span), Some(Refusal::Unavailable(cause))) = (call.span, &refusal) {
             span.fail(cause);
         }
         let response = refusal.map(|refusal| refusal.response(check.mount.map(|mount| mount.kind)));

@@ -1,11 +1,13 @@
 //! Why a request is not let through, and what its client is told.
 
+use std::borrow::Cow;
+
 use serde_json::json;
 
 use super::config::Kind;
 
 /// A cause is for the decision log. It never quotes the request, which may hold a token.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Refusal {
     /// By the policy.
     Denied {
@@ -13,7 +15,7 @@ pub(crate) enum Refusal {
     },
     /// Only a signed-in user may ask this.
     NoCredentials,
-    WrongCredentials(&'static str),
+    WrongCredentials(Cow<'static, str>),
     NoMount,
     /// It is none of the requests that the mount's kind has.
     Unknown(&'static str),
@@ -34,9 +36,13 @@ pub(crate) struct Response {
 const NPM_ACCOUNT: &str = "npm login is not supported here; set _auth or _authToken in .npmrc";
 
 impl Refusal {
+    pub(super) const fn wrong(cause: &'static str) -> Self {
+        Self::WrongCredentials(Cow::Borrowed(cause))
+    }
+
     /// A name and a cause for the log; `None` if the policy decided, which is logged already.
-    pub(crate) fn reason(&self) -> Option<(&'static str, &'static str)> {
-        Some(match *self {
+    pub(crate) fn reason(&self) -> Option<(&'static str, &str)> {
+        Some(match self {
             Self::Denied { .. } => return None,
             Self::NoCredentials => {
                 ("no_credentials", "a client sends credentials only once its ping is challenged")
@@ -51,7 +57,7 @@ impl Refusal {
     }
 
     /// nginx turns any 4xx but these two into 500.
-    pub(crate) fn status(self) -> u16 {
+    pub(crate) fn status(&self) -> u16 {
         match self {
             Self::Denied { is_anonymous: true }
             | Self::NoCredentials
@@ -62,12 +68,12 @@ impl Refusal {
     }
 
     /// In the form that the kind's clients print. It says nothing about the policy.
-    pub(crate) fn response(self, kind: Option<Kind>) -> Response {
+    pub(crate) fn response(&self, kind: Option<Kind>) -> Response {
         let status = self.status();
         let (code, message) = match status {
             401 => ("UNAUTHORIZED", "authentication required"),
             503 => ("UNAVAILABLE", "access cannot be checked now; try again"),
-            _ if self == Self::NpmAccount => ("DENIED", NPM_ACCOUNT),
+            _ if *self == Self::NpmAccount => ("DENIED", NPM_ACCOUNT),
             _ => ("DENIED", "access denied"),
         };
         let (content_type, body) = match kind {

@@ -19,12 +19,13 @@ const MANIFEST_TYPES: &str = "application/vnd.oci.image.manifest.v1+json, \
     application/vnd.docker.distribution.manifest.v1+json, */*";
 
 /// A client for each upstream's address.
+#[derive(Clone, Default)]
 pub(super) struct Upstreams(Vec<(String, Client)>);
 
 impl Upstreams {
     pub(super) fn of(mounts: &[Mount]) -> Result<Self, SourceError> {
         let connect = |base: &String| {
-            let client = client_for(&Url::parse(base)?, false);
+            let client = client_for(&Url::parse(base)?, false, None);
             Ok((
                 base.clone(),
                 client.map_err(|cause| SourceError::new(format!("`upstream`: {cause}")))?,

@@ -25,7 +25,8 @@ pub(super) struct AdminFront {
 
 impl AdminFront {
     fn metrics(&self) -> prometheus::Result<String> {
-        self.service.telemetry.render_metrics(&self.service.policy, &self.credentials.reloads())
+        let (reloads, conditions) = (self.credentials.reloads(), self.credentials.conditions());
+        self.service.telemetry.render_metrics(&self.service.policy, &reloads, &conditions)
     }
 }
 

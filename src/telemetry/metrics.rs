@@ -8,7 +8,14 @@ use prometheus::{
 };
 
 use super::{Method, Outcome, Telemetry};
-use crate::{format::Severity, policy::PermissionType, reload::LivePolicy};
+use crate::{
+    format::Severity,
+    policy::PermissionType,
+    reload::{
+        LivePolicy,
+        secrets::{Condition, CredentialKind},
+    },
+};
 
 const LATENCY_BUCKETS: [f64; 11] =
     [1e-6, 5e-6, 25e-6, 1e-4, 25e-5, 1e-3, 5e-3, 0.025, 0.1, 0.5, 2.5];
@@ -171,11 +178,13 @@ impl Telemetry {
         &self,
         policy: &LivePolicy,
         credentials: CredentialReloads<'_>,
+        conditions: &[Condition],
     ) -> prometheus::Result<String> {
         // Read afresh for each scrape, so that an old revision leaves no series behind.
         let current = Registry::new();
         describe_policy(&current, policy)?;
         describe_files(&current, self, credentials)?;
+        describe_staleness(&current, conditions)?;
         TextEncoder::new()
             .encode_to_string(&[self.metrics.registry.gather(), current.gather()].concat())
     }
@@ -230,6 +239,17 @@ fn describe_policy(registry: &Registry, policy: &LivePolicy) -> prometheus::Resu
         ("unreachable", &counts.unreachable),
     ] {
         reloads.with_label_values(&[result]).inc_by(count.get());
+    }
+    Ok(())
+}
+
+fn describe_staleness(registry: &Registry, conditions: &[Condition]) -> prometheus::Result<()> {
+    let help = "1 while a file of credentials is rejected, or an issuer has long been unreachable.";
+    let stale =
+        register(registry, IntGaugeVec::new(options("credentials_stale", help), &["kind"])?)?;
+    for kind in CredentialKind::ALL {
+        let is_stale = conditions.iter().any(|it| it.kind == kind && it.is_stale());
+        stale.with_label_values(&[kind.label()]).set(is_stale.into());
     }
     Ok(())
 }

@@ -14,8 +14,9 @@ use tonic::{
 
 use super::output::{Failure, Format};
 use crate::{
-    server::{auth::tokens::read_tokens, net},
-    source::{Diagnostic, fs::read_small_file},
+    reload::secrets::{Reading, read_list},
+    server::net,
+    source::fs::read_small_file,
     text::{quote, with_cause},
 };
 
@@ -135,8 +136,10 @@ impl ConnectionArgs {
 
     fn authorization(&self) -> Result<Option<AsciiMetadataValue>, Failure> {
         let Some(path) = &self.token_file else { return Ok(None) };
-        let tokens = read_tokens(&read_small_file(path)?)
-            .map_err(|cause| Failure(vec![Diagnostic::error(path.display().to_string(), cause)]))?;
+        // A bad line must not stop `status`, which is how the operator finds it.
+        let Reading { value, error, .. } = read_list(path, &read_small_file(path)?, "token", 1);
+        let tokens =
+            value.ok_or_else(|| Failure(error.map(|it| it.diagnostics).unwrap_or_default()))?;
         tokens
             .first()
             .map(|(_, token)| format!("Bearer {token}").parse().map_err(Failure::new))

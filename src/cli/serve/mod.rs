@@ -19,7 +19,10 @@ use super::{
     sources::Location,
 };
 use crate::{
-    reload::{LivePolicy, OnInvalid, Options, secrets::Secret},
+    reload::{
+        LivePolicy, OnInvalid, Options,
+        secrets::{CredentialKind, Secret},
+    },
     server::{
         Server, StartError,
         auth::{Credentials, tls, tokens::Tokens},
@@ -85,12 +88,9 @@ fn prepare(args: Args, sources: &Sources, service_log: LogWriter) -> Result<Serv
     let tls_files: Vec<_> =
         [args.tls_cert, args.tls_key, args.tls_client_ca].into_iter().flatten().collect();
     let tls = (!tls_files.is_empty())
-        .then(|| Secret::follow("certificates", tls_files, tls::server_config))
+        .then(|| Secret::follow_whole(CredentialKind::Tls, tls_files, tls::server_config))
         .transpose()?;
-    let tokens = args
-        .token_file
-        .map(|path| Secret::follow("tokens", vec![path], Tokens::parse))
-        .transpose()?;
+    let tokens = args.token_file.map(Tokens::follow).transpose()?;
     // This follows the affinity mask and the cgroup's CPU quota.
     let threads =
         args.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get));

@@ -3,7 +3,7 @@
 mod fields;
 mod section;
 mod storage;
-mod variables;
+pub(crate) mod variables;
 
 use fields::{first_word, missing, required, required_text};
 pub(crate) use storage::{Bucket, Storage};

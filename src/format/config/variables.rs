@@ -27,7 +27,12 @@ pub(super) fn expanded(report: &mut Report<'_>, node: &Node, environment: Enviro
     Node { value, ..node.clone() }
 }
 
-fn in_text(report: &mut Report<'_>, node: &Node, text: &str, environment: Environment<'_>) -> Name {
+pub(crate) fn in_text(
+    report: &mut Report<'_>,
+    node: &Node,
+    text: &str,
+    environment: Environment<'_>,
+) -> Name {
     let mut parts = text.split("${");
     let mut result = parts.next().unwrap_or_default().to_owned();
     for part in parts {

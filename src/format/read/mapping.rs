@@ -28,7 +28,7 @@ impl Report<'_> {
     }
 
     /// The entries of a mapping, with merges applied. A blank is an empty mapping.
-    pub(super) fn entries<'n>(
+    pub(crate) fn entries<'n>(
         &mut self,
         node: &'n Node,
         wanted: &str,

@@ -79,12 +79,6 @@ impl Node {
         }
     }
 
-    /// The first key of a mapping that is exactly `name`, and its value.
-    #[cfg(feature = "gateway")]
-    pub(crate) fn get(&self, name: &str) -> Option<&[Self; 2]> {
-        self.pairs().iter().find(|[key, _]| key.text().is_some_and(|text| text == name))
-    }
-
     /// What it is, for a message.
     pub(crate) fn shape(&self) -> &'static str {
         match self.value {

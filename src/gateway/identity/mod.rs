@@ -1,33 +1,27 @@
 //! Finds out who sent a request. Wrong credentials are never taken for none.
 
-mod discovery;
-mod hashers;
+mod authorization;
 mod htpasswd;
-mod keys;
 mod oidc;
+mod passwords;
+mod sources;
 mod user;
 
-use std::{
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use std::sync::Arc;
 
-use base64::{Engine, engine::general_purpose::STANDARD_PAD_INDIFFERENT};
-use discovery::Discovery;
-pub(super) use hashers::Hashers;
-use htpasswd::Htpasswd;
-use keys::KeySet;
-use oidc::{Issuer, Keys};
+use authorization::{Authorization, Basic};
+pub(super) use htpasswd::Hashers;
+use oidc::{Issuer, Rejection};
+use passwords::PasswordFile;
+pub(super) use sources::Starter;
+pub(crate) use sources::check_files;
 pub(crate) use user::Identity;
 
 use super::{
     Refusal,
-    config::{Method, Provider},
+    config::{Listed, Method, Provider},
 };
-use crate::{
-    reload::secrets::{Reloads, Secret},
-    source::{SourceError, fs::read_small_file},
-};
+use crate::{reload::secrets::Condition, source::SourceError};
 
 #[derive(Clone, Default)]
 pub(super) struct Identities {
@@ -35,62 +29,75 @@ pub(super) struct Identities {
     issuers: Vec<Arc<Issuer>>,
 }
 
-#[derive(Clone)]
-struct PasswordFile {
-    path: PathBuf,
-    auth_type: String,
-    entries: Arc<Secret<Htpasswd>>,
-}
-
-/// Reads each file that the providers name, as a start would.
-pub(crate) fn check_files(providers: &[Provider]) -> Vec<SourceError> {
-    let check = |provider: &Provider| match &provider.method {
-        Method::Htpasswd(path) => Htpasswd::parse(path, &read_small_file(path)?).map(drop),
-        Method::Oidc(oidc) => (oidc.jwks_file.iter())
-            .try_for_each(|path| KeySet::parse_file(path, &read_small_file(path)?).map(drop)),
-    };
-    providers.iter().filter_map(|provider| check(provider).err()).collect()
-}
-
 impl Identities {
-    /// Files and keys that `previous` follows already are kept, so that they outlast an outage.
-    pub(super) fn start(
+    /// Files and keys that are followed already are kept, so that they outlast an outage.
+    pub(super) fn replaced_by(
+        &self,
         providers: Vec<Provider>,
-        previous: &Self,
-        reloads: &Arc<Reloads>,
+        starter: &Starter,
     ) -> Result<Self, SourceError> {
         let mut next = Self::default();
-        for Provider { auth_type, method } in providers {
-            match method {
+        for provider in providers {
+            match provider.method.clone() {
                 Method::Htpasswd(path) => {
-                    let entries = match previous.passwords.iter().find(|file| file.path == path) {
+                    let mut known = next.passwords.iter().chain(&self.passwords);
+                    let entries = match known.find(|file| file.path == path) {
                         Some(file) => Arc::clone(&file.entries),
-                        None => follow("passwords", &path, reloads, Htpasswd::parse)?,
+                        None => starter.passwords(&path)?,
                     };
-                    next.passwords.push(PasswordFile { path, auth_type, entries });
+                    next.passwords.push(PasswordFile { provider, path, entries });
                 }
                 Method::Oidc(oidc) => {
-                    let mut known = next.issuers.iter().chain(&previous.issuers);
-                    let keys =
-                        match (known.find_map(|issuer| issuer.keys_for(&oidc)), &oidc.jwks_file) {
-                            (Some(keys), _) => keys,
-                            (None, Some(path)) => {
-                                Keys::File(follow("keys", path, reloads, KeySet::parse_file)?)
-                            }
-                            (None, None) => Keys::Discovered(
-                                Discovery::start(&oidc.issuer, oidc.allows_http)?.into(),
-                            ),
-                        };
-                    next.issuers.push(Issuer::new(*oidc, auth_type, keys).into());
+                    let mut known = next.issuers.iter().chain(&self.issuers);
+                    let keys = match known.find(|issuer| issuer.settings.keys == oidc.keys) {
+                        Some(issuer) => issuer.keys.clone(),
+                        None => starter.keys(&oidc.keys)?,
+                    };
+                    next.issuers.push(Issuer::new(provider, *oidc, keys).into());
                 }
             }
         }
         Ok(next)
     }
 
+    /// For a gateway file with errors: what is left once the identities that it no longer lists
+    /// are taken away, or `None` if there are none such. Nothing new is taken from it, since a
+    /// mistake in its indentation can cut `claims` off an entry that then looks valid.
+    pub(super) fn without_unlisted(&self, listed: &[Listed]) -> Option<Self> {
+        let could_be = |entry: &Listed, own: &Provider| match &entry.provider {
+            Some(provider) if self.providers().any(|running| running == provider) => {
+                provider == own
+            }
+            _ => entry.origin.as_ref().is_none_or(|origin| *origin == own.origin()),
+        };
+        let is_listed = |own: &Provider| listed.iter().any(|entry| could_be(entry, own));
+        let mut left = self.clone();
+        left.passwords.retain(|file| is_listed(&file.provider));
+        left.issuers.retain(|issuer| is_listed(&issuer.provider));
+        (!self.providers().all(is_listed)).then_some(left)
+    }
+
+    fn providers(&self) -> impl Iterator<Item = &Provider> {
+        let of_issuers = self.issuers.iter().map(|issuer| &issuer.provider);
+        self.passwords.iter().map(|file| &file.provider).chain(of_issuers)
+    }
+
     pub(super) fn force_reload(&self) {
         self.passwords.iter().for_each(|file| file.entries.force_reload());
-        self.issuers.iter().for_each(|issuer| issuer.force_reload());
+        self.issuers.iter().for_each(|issuer| issuer.keys.force_reload());
+    }
+
+    /// One for each file and issuer, however many identities name it.
+    pub(super) fn conditions(&self) -> Vec<Condition> {
+        let of_keys = self.issuers.iter().map(|issuer| issuer.keys.condition());
+        let all = self.passwords.iter().map(|file| file.entries.condition()).chain(of_keys);
+        let mut conditions = Vec::new();
+        for condition in all {
+            if !conditions.contains(&condition) {
+                conditions.push(condition);
+            }
+        }
+        conditions
     }
 
     /// `None` is a request without credentials.
@@ -99,61 +106,41 @@ impl Identities {
         authorization: Option<&[u8]>,
         hashers: &Hashers,
     ) -> Result<Option<Arc<Identity>>, Refusal> {
-        const MALFORMED: Refusal =
-            Refusal::WrongCredentials("the Authorization header is neither Basic nor Bearer");
-        let Some(header) = authorization else { return Ok(None) };
-        let (scheme, value) =
-            str::from_utf8(header).ok().and_then(|text| text.split_once(' ')).ok_or(MALFORMED)?;
-        if scheme.eq_ignore_ascii_case("bearer") {
-            let unknown =
-                Refusal::WrongCredentials("the token is not a JWT of a configured issuer");
-            return oidc::identify(&self.issuers, value.trim().as_bytes())
-                .await
-                .unwrap_or(Err(unknown))
-                .map(Some);
-        }
-        let decoded = STANDARD_PAD_INDIFFERENT.decode(value.trim()).ok();
-        let decoded = decoded.filter(|_| scheme.eq_ignore_ascii_case("basic")).ok_or(MALFORMED)?;
-        let (user, password) =
-            decoded.split_at(decoded.iter().position(|byte| *byte == b':').ok_or(MALFORMED)?);
-        // This is how skopeo answers a challenge when it has no credentials.
-        if user.is_empty() {
-            return Ok(None);
-        }
-        match oidc::identify(&self.issuers, &password[1..]).await {
-            Some(identified) => identified.map(Some),
-            None => self.check_password(user, &password[1..], hashers).await.map(Some),
+        match authorization.map(Authorization::parse).transpose()? {
+            None => Ok(None),
+            Some(Authorization::Token(token)) => {
+                Ok(Some(oidc::identify(&self.issuers, token).await?))
+            }
+            // This is how skopeo answers a challenge when it has no credentials.
+            Some(Authorization::Basic(basic))
+                if basic.user.is_empty() && basic.password.is_empty() =>
+            {
+                Ok(None)
+            }
+            Some(Authorization::Basic(basic)) => {
+                self.identify_basic(&basic, hashers).await.map(Some)
+            }
         }
     }
 
-    /// The first file that has the user decides.
-    async fn check_password(
+    /// A token may be the password of any user name, or of none.
+    async fn identify_basic(
         &self,
-        user: &[u8],
-        password: &[u8],
+        basic: &Basic,
         hashers: &Hashers,
     ) -> Result<Arc<Identity>, Refusal> {
-        const WRONG: Refusal =
-            Refusal::WrongCredentials("the user is unknown, or the password is wrong");
-        let files =
-            || self.passwords.iter().map(|file| (file, Arc::clone(&file.entries.current())));
-        let with_user = files().find(|(_, entries)| entries.has(user));
-        let (file, entries) =
-            with_user.or_else(|| files().find(|(_, entries)| !entries.is_empty())).ok_or(WRONG)?;
-        if !entries.verify(user, password, hashers).await? {
-            return Err(WRONG);
+        let (token, mut why_no_token) = (basic.password.trim_ascii(), None);
+        if oidc::looks_like_a_token(token) || basic.user.is_empty() {
+            match oidc::identify(&self.issuers, token).await {
+                Err(Rejection::Foreign(cause)) if !basic.user.is_empty() => {
+                    why_no_token = Some(cause)
+                }
+                outcome => return Ok(outcome?),
+            }
         }
-        Identity::new(String::from_utf8_lossy(user).into(), file.auth_type.clone(), Vec::new())
+        let outcome = passwords::identify(&self.passwords, basic, hashers).await;
+        outcome.map_err(|refusal| {
+            why_no_token.filter(|_| refusal == passwords::WRONG).unwrap_or(refusal)
+        })
     }
-}
-
-fn follow<T: Send + Sync + 'static>(
-    what: &'static str,
-    path: &Path,
-    reloads: &Arc<Reloads>,
-    parse: fn(&Path, &[u8]) -> Result<T, SourceError>,
-) -> Result<Arc<Secret<T>>, SourceError> {
-    let file = path.to_owned();
-    let load = move |files: &[&[u8]]| parse(&file, files[0]);
-    Secret::follow_with(what, vec![path.into()], Arc::clone(reloads), load).map(Arc::new)
 }

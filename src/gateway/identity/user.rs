@@ -22,10 +22,10 @@ impl Identity {
     ) -> Result<Arc<Self>, Refusal> {
         // It would get the default role on top of what needs no credentials.
         if user.is_empty() || user == ANONYMOUS {
-            return Err(Refusal::WrongCredentials("nobody can sign in as `anonymous`"));
+            return Err(Refusal::wrong("nobody can sign in as `anonymous`"));
         }
         if Subject::new(&user, &auth_type).and_then(|subject| subject.with_roles(&roles)).is_err() {
-            return Err(Refusal::WrongCredentials(
+            return Err(Refusal::wrong(
                 "a name has over 1,024 bytes, or there are over 1,000 roles",
             ));
         }

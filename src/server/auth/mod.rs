@@ -6,7 +6,7 @@ pub(crate) mod tokens;
 use tls::Tls;
 use tokens::Tokens;
 
-use crate::reload::secrets::Secret;
+use crate::reload::secrets::{Condition, Secret};
 
 pub(crate) struct Credentials {
     pub(crate) tls: Option<Secret<Tls>>,
@@ -23,6 +23,16 @@ impl Credentials {
         self.tokens.iter().for_each(Secret::force_reload);
         #[cfg(feature = "gateway")]
         self.gateway.iter().for_each(|gateway| gateway.force_reload());
+    }
+
+    /// One for each set of files and each issuer.
+    pub(super) fn conditions(&self) -> Vec<Condition> {
+        let own =
+            [self.tls.as_ref().map(Secret::condition), self.tokens.as_ref().map(Secret::condition)];
+        let conditions = own.into_iter().flatten();
+        #[cfg(feature = "gateway")]
+        let conditions = conditions.chain(self.gateway.iter().flat_map(|it| it.conditions()));
+        conditions.collect()
     }
 
     /// For each kind of file, how many changes were applied and how many rejected.

@@ -51,10 +51,11 @@ fn request(headers: &HeaderMap) -> Result<HttpRequest<'_>, Refusal> {
             _ => Err(Refusal::Ambiguous("an X-Forwarded header stands twice, or is not UTF-8")),
         }
     };
-    let missing = Refusal::Unknown("the proxy must send X-Forwarded-Method and X-Forwarded-Uri");
+    const MISSING: Refusal =
+        Refusal::Unknown("the proxy must send X-Forwarded-Method and X-Forwarded-Uri");
     Ok(HttpRequest {
-        method: only("x-forwarded-method")?.ok_or(missing)?,
-        target: only("x-forwarded-uri")?.ok_or(missing)?,
+        method: only("x-forwarded-method")?.ok_or(MISSING)?,
+        target: only("x-forwarded-uri")?.ok_or(MISSING)?,
         host: only("x-forwarded-host")?.unwrap_or_default(),
         headers: Headers::of(headers.iter().map(|(name, value)| (name.as_str(), value.as_bytes()))),
     })

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     policy::InvalidInput,
-    server::protocol::timeout_of,
+    server::{auth::Credentials, protocol::timeout_of},
     service::{Error, MAX_REPLY_BYTES, Page, PageRequest, Service, SlowCall, answers::Answer},
     telemetry::{Call, Method, Span},
 };
@@ -23,8 +23,10 @@ const MAX_QUICK_BATCH: usize = 1000;
 /// A batch's reply holds this besides its results.
 const REVISION_FIELD_BYTES: usize = 34;
 
-#[derive(Clone)]
-pub(super) struct Handlers(pub(super) Arc<Service>);
+pub(super) struct Handlers {
+    pub(super) service: Arc<Service>,
+    pub(super) credentials: Arc<Credentials>,
+}
 
 type Reply<T> = Result<Response<T>, Status>;
 
@@ -54,9 +56,9 @@ impl Handlers {
         &self,
         call: &Request<proto::AuthorizeRequest>,
     ) -> Result<proto::AuthorizeResponse, Status> {
-        let handling = self.0.begin(Method::Authorize, || traceparent(call));
+        let handling = self.service.begin(Method::Authorize, || traceparent(call));
         let outcome =
-            self.0.authorize(call_of(call, handling.span.as_ref()), call.get_ref().into());
+            self.service.authorize(call_of(call, handling.span.as_ref()), call.get_ref().into());
         let (answer, revision) = handling.end(outcome)?;
         let batch_authorize_response::Result { allowed, reason, explanation, .. } =
             result(Ok(answer));
@@ -71,9 +73,9 @@ impl Handlers {
         list: impl FnOnce(&Service) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
         if is_quick {
-            list(&self.0)
+            list(&self.service)
         } else {
-            self.0.in_background(call, |service, _| list(service)).await
+            self.service.in_background(call, |service, _| list(service)).await
         }
     }
 }
@@ -134,12 +136,12 @@ impl PolicyService for Handlers {
         &self,
         call: Request<proto::BatchAuthorizeRequest>,
     ) -> Reply<proto::BatchAuthorizeResponse> {
-        let handling = self.0.begin(Method::BatchAuthorize, || traceparent(&call));
+        let handling = self.service.begin(Method::BatchAuthorize, || traceparent(&call));
         let requests = &call.get_ref().requests;
         let is_quick =
             requests.len() <= MAX_QUICK_BATCH && !requests.iter().any(|request| request.explain);
         let reply = if is_quick {
-            answer_batch(&self.0, &call, handling.span.as_ref(), None)
+            answer_batch(&self.service, &call, handling.span.as_ref(), None)
         } else {
             let for_roles = requests.iter().map(|it| bytes_for_roles(it.subject.as_ref()));
             let slow = slow_call(&call, size_of_val(&requests[..]) + for_roles.sum::<usize>());
@@ -147,7 +149,7 @@ impl PolicyService for Handlers {
             let answer = move |service: &Service, abandoned: &CancellationToken| {
                 answer_batch(service, &call, span.as_ref(), Some(abandoned))
             };
-            self.0.in_background(slow, answer).await
+            self.service.in_background(slow, answer).await
         };
         Ok(Response::new(handling.end(reply)?))
     }
@@ -156,11 +158,11 @@ impl PolicyService for Handlers {
         &self,
         call: Request<proto::ListPermissionsRequest>,
     ) -> Reply<proto::ListPermissionsResponse> {
-        let handling = self.0.begin(Method::ListPermissions, || traceparent(&call));
+        let handling = self.service.begin(Method::ListPermissions, || traceparent(&call));
         let slow = slow_call(&call, bytes_for_roles(call.get_ref().subject.as_ref()));
         let query = call.into_inner();
         let is_quick =
-            self.0.has_few_permissions(messages::request(query.subject.as_ref(), None, ""));
+            self.service.has_few_permissions(messages::request(query.subject.as_ref(), None, ""));
         let list = move |service: &Service| {
             let request = messages::request(query.subject.as_ref(), query.filter.as_ref(), "");
             service.list_permissions(
@@ -184,9 +186,9 @@ impl PolicyService for Handlers {
         &self,
         call: Request<proto::ListSubjectsRequest>,
     ) -> Reply<proto::ListSubjectsResponse> {
-        let handling = self.0.begin(Method::ListSubjects, || traceparent(&call));
+        let handling = self.service.begin(Method::ListSubjects, || traceparent(&call));
         let (slow, query) = (slow_call(&call, 0), call.into_inner());
-        let is_quick = self.0.has_few_subjects();
+        let is_quick = self.service.has_few_subjects();
         let list = move |service: &Service| {
             let request = messages::request(None, query.resource.as_ref(), &query.action);
             service.list_subjects(
@@ -208,9 +210,10 @@ impl PolicyService for Handlers {
         &self,
         call: Request<proto::GetPolicyStatusRequest>,
     ) -> Reply<proto::GetPolicyStatusResponse> {
-        let _handling = self.0.begin(Method::GetPolicyStatus, || traceparent(&call));
-        let status = Some(messages::policy_status(&self.0.policy.status()));
-        Ok(Response::new(proto::GetPolicyStatusResponse { status }))
+        let _handling = self.service.begin(Method::GetPolicyStatus, || traceparent(&call));
+        let status = Some(messages::policy_status(&self.service.policy.status()));
+        let credentials = messages::credential_statuses(self.credentials.conditions());
+        Ok(Response::new(proto::GetPolicyStatusResponse { status, credentials }))
     }
 
     type WatchPolicyStream =
@@ -221,8 +224,8 @@ impl PolicyService for Handlers {
         call: Request<proto::WatchPolicyRequest>,
     ) -> Reply<Self::WatchPolicyStream> {
         // Only its start is timed and traced, since it may last for minutes.
-        let _handling = self.0.begin(Method::WatchPolicy, || traceparent(&call));
-        let statuses = WatchStream::new(self.0.policy.changes());
+        let _handling = self.service.begin(Method::WatchPolicy, || traceparent(&call));
+        let statuses = WatchStream::new(self.service.policy.changes());
         let replies = statuses.map(|status| {
             Ok(proto::WatchPolicyResponse { status: Some(messages::policy_status(&status)) })
         });

@@ -6,12 +6,14 @@ use super::proto::{self, Reason};
 use crate::{
     format::{Diagnostic, Severity},
     policy::{Decision, Explanation, Permission, Request},
-    reload, service,
+    reload::{self, secrets::Condition},
+    service,
     text::{prefix, printable},
 };
 
 /// With their texts cut short, this many always fit a message.
 const MAX_LISTED_DIAGNOSTICS: usize = 500;
+const MAX_CREDENTIAL_DIAGNOSTICS: usize = 100;
 const MAX_DIAGNOSTIC_TEXT_BYTES: usize = 2048;
 
 #[inline]
@@ -95,8 +97,28 @@ pub(super) fn policy_status(status: &reload::Status) -> proto::PolicyStatus {
     }
 }
 
+pub(super) fn credential_statuses(mut conditions: Vec<Condition>) -> Vec<proto::CredentialStatus> {
+    conditions.sort_by_key(|condition| !condition.is_stale());
+    let with_findings = conditions.iter().filter(|it| !it.diagnostics.is_empty()).count();
+    let share = (MAX_CREDENTIAL_DIAGNOSTICS / with_findings.max(1)).max(1);
+    let status = |(at, condition): (usize, &Condition)| {
+        let listed = condition.diagnostics.iter().take(share);
+        let listed = listed.filter(|_| share > 1 || at < MAX_CREDENTIAL_DIAGNOSTICS);
+        proto::CredentialStatus {
+            kind: condition.kind.label().to_owned(),
+            name: bounded(&condition.name),
+            stale: condition.is_stale(),
+            diagnostics: listed.map(diagnostic).collect(),
+        }
+    };
+    conditions.iter().enumerate().map(status).collect()
+}
+
+fn bounded(text: &str) -> String {
+    prefix(&printable(text), MAX_DIAGNOSTIC_TEXT_BYTES).to_owned()
+}
+
 fn diagnostic(found: &Diagnostic) -> proto::Diagnostic {
-    let bounded = |text: &str| prefix(&printable(text), MAX_DIAGNOSTIC_TEXT_BYTES).to_owned();
     let severity = match found.severity {
         Severity::Error => proto::Severity::Error,
         Severity::Warning => proto::Severity::Warning,

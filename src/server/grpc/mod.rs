@@ -30,8 +30,7 @@ use crate::{
 const POLICY_PREFIX: &str = "/artifactpdp.v1.PolicyService/";
 
 pub(super) struct GrpcFront {
-    service: Arc<Service>,
-    credentials: Arc<Credentials>,
+    handlers: Arc<Handlers>,
     health: Health,
     reflection: Reflection,
     policy: PolicyServiceServer<Handlers>,
@@ -45,13 +44,14 @@ impl GrpcFront {
         health: &Health,
         max_message_bytes: usize,
     ) -> Result<Self, prost::DecodeError> {
+        let (service, credentials) = (Arc::clone(service), Arc::clone(credentials));
+        let handlers = Arc::new(Handlers { service, credentials });
         Ok(Self {
-            service: Arc::clone(service),
-            credentials: Arc::clone(credentials),
+            handlers: Arc::clone(&handlers),
             health: health.clone(),
             reflection: Reflection::new()?,
             policy: accepting_compression!(
-                PolicyServiceServer::new(Handlers(Arc::clone(service))),
+                PolicyServiceServer::from_arc(handlers),
                 max_message_bytes
             )
             .max_encoding_message_size(MAX_REPLY_BYTES),
@@ -61,9 +61,9 @@ impl GrpcFront {
 
     /// Returns the line of the caller's token, if tokens are in use.
     fn authenticate(&self, call: &Request<Incoming>) -> Result<Option<usize>, Status> {
-        let Some(tokens) = &self.credentials.tokens else { return Ok(None) };
+        let Some(tokens) = &self.handlers.credentials.tokens else { return Ok(None) };
         tokens.current().line_of(call.headers()).map(Some).ok_or_else(|| {
-            self.service.telemetry.metrics.unauthenticated_calls.inc();
+            self.handlers.service.telemetry.metrics.unauthenticated_calls.inc();
             Status::unauthenticated("send a valid token as `authorization: Bearer TOKEN`")
         })
     }
@@ -71,7 +71,7 @@ impl GrpcFront {
     fn route(&self, call: Request<Incoming>) -> Reply {
         match call.uri().path() {
             unary::PATH => {
-                unary::authorize(Handlers(Arc::clone(&self.service)), self.max_message_bytes, call)
+                unary::authorize(Arc::clone(&self.handlers), self.max_message_bytes, call)
             }
             path if path.starts_with(POLICY_PREFIX) => self.policy.clone().call(call),
             path if reflection::PATHS.contains(&path) => self.reflection.call(call),
@@ -92,14 +92,14 @@ impl Front for GrpcFront {
             Ok(token_line) => token_line,
             Err(status) => return ready(status.into_http()),
         };
-        if self.service.telemetry.decision_log.is_some() {
+        if self.handlers.service.telemetry.decision_log.is_some() {
             call.extensions_mut().insert(Caller { token_line, ..caller.clone() });
         }
         self.route(call)
     }
 
     fn tls(&self) -> Option<Arc<ServerConfig>> {
-        self.credentials.tls.as_ref().map(|tls| Arc::clone(&tls.current().http2))
+        self.handlers.credentials.tls.as_ref().map(|tls| Arc::clone(&tls.current().http2))
     }
 
     fn is_stream(&self, path: &str) -> bool {

@@ -1,7 +1,7 @@
 //! Frames a plain `Authorize` call without tonic's streaming codec, which costs more than the
 //! decision does. A compressed or malformed call is left to tonic.
 
-use std::convert::Infallible;
+use std::{convert::Infallible, sync::Arc};
 
 use bytes::{BufMut, Bytes};
 use http::{HeaderMap, HeaderValue, Request, Response, header::CONTENT_TYPE};
@@ -22,7 +22,11 @@ pub(super) const PATH: &str = "/artifactpdp.v1.PolicyService/Authorize";
 /// A flag for compression, and the message's length.
 const FRAME_HEADER_BYTES: usize = 5;
 
-pub(super) fn authorize(handlers: Handlers, max_bytes: usize, call: Request<Incoming>) -> Reply {
+pub(super) fn authorize(
+    handlers: Arc<Handlers>,
+    max_bytes: usize,
+    call: Request<Incoming>,
+) -> Reply {
     Box::pin(async move {
         let (head, body) = call.into_parts();
         let frame = match read_whole(body, max_bytes).await {
@@ -30,7 +34,8 @@ pub(super) fn authorize(handlers: Handlers, max_bytes: usize, call: Request<Inco
             Err(status) => return Ok(status.into_http()),
         };
         let Some(request) = plain_message(&frame) else {
-            let mut service = accepting_compression!(PolicyServiceServer::new(handlers), max_bytes);
+            let mut service =
+                accepting_compression!(PolicyServiceServer::from_arc(handlers), max_bytes);
             return service.call(Request::from_parts(head, Full::new(Bytes::from(frame)))).await;
         };
         let outcome =

@@ -1,19 +1,25 @@
+mod edits;
 mod files;
 mod fronts;
+mod htpasswd;
+mod keys;
 mod mapping;
 mod passwords;
+mod peer;
+mod samples;
+mod signer;
 mod tags;
 mod tokens;
 
 use std::{
-    io::{BufRead, BufReader, Write},
-    net::TcpListener,
+    process::Command,
     sync::{Arc, Mutex},
-    thread,
 };
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use peer::Peer;
 use serde_json::Value;
+use signer::{Signer, claims};
 
 use crate::support::*;
 
@@ -58,9 +64,16 @@ impl Gateway {
     }
 
     async fn serve(dir: Dir, flags: &[&str]) -> Self {
+        Self::serve_with(dir, &mut Command::new(BINARY), flags).await
+    }
+
+    async fn serve_with(dir: Dir, program: &mut Command, flags: &[&str]) -> Self {
         let (file, log) = (dir.path("gateway.yaml"), dir.path("decisions"));
         let own = ["--gateway", &file, "--gateway-listen", "127.0.0.1:0", "--decision-log", &log];
-        let server = Server::start(&dir.path("p"), &[&own, flags].concat()).await;
+        let server = Server::spawn(
+            program.args(["serve", "--policy", &dir.path("p")]).args(own).args(flags),
+        )
+        .await;
         let url = format!("http://{}", server.logged_address("gateway port open"));
         let http = reqwest::Client::builder().no_proxy().tls_certs_only([]).build().unwrap();
         Self { dir, server, url, http }
@@ -93,6 +106,21 @@ impl Gateway {
         .await;
     }
 
+    fn pdp_status(&self) -> Output {
+        pdp(&["status", "--server", &self.server.url()])
+    }
+
+    /// Returns all that `status` prints.
+    async fn comes_to_be_stale(&self, kind: &str) -> String {
+        self.server.metric_reaches(&format!("credentials_stale{{kind=\"{kind}\"}}"), 1.0).await;
+        let Output { stdout, stderr, .. } = self.pdp_status().exits(1);
+        assert!(
+            stdout.contains(&format!("stale: {kind} ")) && !stdout.contains("current"),
+            "{stdout}"
+        );
+        stdout + &stderr
+    }
+
     /// The status of a request, and what it adds to the decision log.
     async fn logged(&self, request: &str, headers: &[(&str, &str)]) -> (u16, Vec<Value>) {
         let trace = format!("{:032x}", fastrand::u128(1..));
@@ -107,37 +135,5 @@ impl Gateway {
         let log = self.dir.read("decisions");
         let lines = log.lines().filter(|line| line.contains(&trace));
         (status.as_u16(), lines.map(|line| serde_json::from_str(line).unwrap()).collect())
-    }
-}
-
-/// An HTTP server that stands for a registry or an issuer.
-struct Peer {
-    url: String,
-    /// The head of each request so far.
-    requests: Arc<Mutex<Vec<String>>>,
-}
-
-impl Peer {
-    /// `answer` takes its own address and a path, and gives a status, a content type and a body.
-    fn start(answer: impl Fn(&str, &str) -> (u16, &'static str, String) + Send + 'static) -> Self {
-        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let peer = Self {
-            url: format!("http://{}", listener.local_addr().unwrap()),
-            requests: Arc::default(),
-        };
-        let (url, requests) = (peer.url.clone(), Arc::clone(&peer.requests));
-        thread::spawn(move || {
-            for mut stream in listener.incoming().flatten() {
-                let lines = BufReader::new(&stream).lines().map_while(Result::ok);
-                let head = lines.take_while(|line| !line.is_empty()).collect::<Vec<_>>().join("\n");
-                let (status, kind, body) = answer(&url, head.split(' ').nth(1).unwrap_or_default());
-                requests.lock().unwrap().push(head);
-                let _ = write!(
-                    stream,
-                    "HTTP/1.1 {status} X\r\ncontent-type: {kind}\r\nconnection: close\r\n\r\n{body}"
-                );
-            }
-        });
-        peer
     }
 }

@@ -18,18 +18,19 @@ async fn a_changed_password_a_removed_user_and_a_ban_apply_with_no_restart() {
     gateway.comes_to(200, READ, &new).await;
     assert_eq!(gateway.status(READ, &old).await, 401);
 
-    gateway.dir.write("users.htpasswd", "kim:$apr1$S3C");
-    gateway.server.logs("users.htpasswd:1:1: error: this is not a bcrypt hash").await;
+    gateway.dir.remove("users.htpasswd");
+    assert_has(&gateway.comes_to_be_stale("passwords").await, &["users.htpasswd"]);
     gateway
         .server
         .metric_reaches(r#"credential_reloads_total{kind="gateway",result="rejected"}"#, 1.0)
         .await;
-    assert!(gateway.status(READ, &new).await == 200 && !gateway.server.log().contains("S3C"));
+    assert_eq!(gateway.status(READ, &new).await, 200);
     gateway.dir.write("p/users/kim.yaml", DISABLED);
     gateway.comes_to(403, READ, &new).await;
 
     gateway.dir.write("users.htpasswd", "# nobody\n");
     gateway.comes_to(401, READ, &root).await;
+    gateway.pdp_status().exits(0);
 }
 
 #[tokio::test]
@@ -50,6 +51,11 @@ async fn a_verified_password_needs_no_hasher_however_busy_they_are() {
     dir.write("users.htpasswd", entry("kim") + &entry("slow").replace("$04$", "$17$"));
     let gateway = Gateway::serve(dir, &["--threads", "1"]).await;
     assert_eq!(gateway.status(READ, &signed_in("kim")).await, 200);
+    // An entry that has not changed stays verified.
+    gateway
+        .dir
+        .write_by_rename("users.htpasswd", gateway.dir.read("users.htpasswd") + "# edited\n");
+    gateway.server.logs("passwords reloaded").await;
     let guess = basic("slow", "guess");
     let others = async {
         gateway.comes_to(503, READ, &basic("kim", "wrong")).await;

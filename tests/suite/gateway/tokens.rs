@@ -1,50 +1,10 @@
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
-use jsonwebtoken::{Algorithm, EncodingKey, Header, get_current_timestamp, jwk::Jwk};
+use jsonwebtoken::{Algorithm, EncodingKey, Header, get_current_timestamp};
 use serde_json::json;
 
 use super::*;
 
 const READ: &str = "GET /maven/lib/a";
-
-struct Signer(EncodingKey, &'static str);
-
-impl Signer {
-    fn new(id: &'static str) -> Self {
-        Self(
-            EncodingKey::from_ec_der(
-                &rcgen::KeyPair::generate_for(&rcgen::PKCS_ECDSA_P256_SHA256)
-                    .unwrap()
-                    .serialize_der(),
-            ),
-            id,
-        )
-    }
-
-    fn keys(&self) -> String {
-        let mut key = Jwk::from_encoding_key(&self.0, Algorithm::ES256).unwrap();
-        key.common.key_id = Some(self.1.into());
-        json!({"keys": [{"kty": "new"}, {"kty": "oct", "k": "c2VjcmV0", "kid": self.1}, key]})
-            .to_string()
-    }
-
-    fn sign(&self, claims: &Value) -> String {
-        let header = Header { kid: Some(self.1.into()), ..Header::new(Algorithm::ES256) };
-        jsonwebtoken::encode(&header, claims, &self.0).unwrap()
-    }
-
-    fn bearer(&self, claims: &Value) -> String {
-        format!("Bearer {}", self.sign(claims))
-    }
-}
-
-/// A null in `changes` removes the claim.
-fn claims(issuer: &str, changes: Value) -> Value {
-    let mut claims = json!({"iss": issuer, "aud": ["registry"], "sub": "kim", "exp": get_current_timestamp() + 600});
-    let fields = claims.as_object_mut().unwrap();
-    fields.extend(changes.as_object().unwrap().clone());
-    fields.retain(|_, value| !value.is_null());
-    claims
-}
 
 async fn with_keys(signer: &Signer, settings: &str) -> Gateway {
     let identity = format!(
@@ -114,9 +74,9 @@ async fn a_remembered_token_ends_with_its_time_and_with_its_key() {
 #[tokio::test]
 async fn claims_give_the_user_and_its_roles_and_may_be_required() {
     let signer = Signer::new("a");
-    let settings = "user_claim: email, user_prefix: 'idp:', roles_claim: k8s.io.roles, role_prefix: idp/, claims: {org: [a, 7], protected: true}";
+    let settings = "user_claim: email, user_prefix: 'idp:', roles_claim: k8s.io.roles, role_prefix: idp/, claims: {org: [a, 7], protected: True}";
     let gateway = with_keys(&signer, settings).await;
-    let good = json!({"email": "kim", "k8s.io": {"roles": ["readers", 1]}, "org": "7", "protected": "true"});
+    let good = json!({"email": "kim", "k8s.io": {"roles": ["readers", null]}, "org": "7", "protected": "true"});
     let token = |key: &str, value: Value| {
         let mut changes = good.clone();
         changes[key] = value;
@@ -141,37 +101,62 @@ async fn claims_give_the_user_and_its_roles_and_may_be_required() {
 }
 
 #[tokio::test]
-async fn discovered_keys_rotate_outlast_an_outage_and_are_fetched_at_a_bounded_rate() {
-    let (first, second) = (Signer::new("first"), Signer::new("second"));
-    let keys = Arc::new(Mutex::new(None));
-    let published = Arc::clone(&keys);
-    let issuer = Peer::start(move |url, path| match (path, published.lock().unwrap().clone()) {
-        (_, None) => (503, "text/plain", String::new()),
-        ("/keys", Some(keys)) => (200, "application/json", keys),
-        _ => (
-            200,
-            "application/json",
-            json!({"issuer": url, "jwks_uri": format!("{url}/keys")}).to_string(),
-        ),
-    });
-    let config = format!(
-        "identities: [{{type: oidc, issuer: '{}', audience: registry}}]\n{FILES_MOUNT}",
-        issuer.url
-    );
-    let gateway = Gateway::start(&config).await;
-    let good = claims(&issuer.url, json!({}));
-    assert_eq!(gateway.status(READ, &first.bearer(&good)).await, 503);
-    *keys.lock().unwrap() = Some(first.keys());
-    gateway.comes_to(200, READ, &first.bearer(&good)).await;
-    *keys.lock().unwrap() = Some(second.keys());
-    gateway.comes_to(200, READ, &second.bearer(&good)).await;
-    assert_eq!(gateway.status(READ, &first.bearer(&good)).await, 401);
-
-    *keys.lock().unwrap() = None;
-    for _ in 0..100 {
-        assert_ne!(gateway.status(READ, &first.bearer(&good)).await, 200);
+async fn the_log_names_the_check_that_failed_however_the_token_is_sent() {
+    let signer = Signer::new("a");
+    let gateway = with_keys(&signer, "claim_patterns: {sub: [k*m, x]}").await;
+    let with = |changes| signer.sign(&claims("idp", changes));
+    let typed = |kind: &str| {
+        let header = Header { typ: Some(kind.into()), ..signer.header() };
+        jsonwebtoken::encode(&header, &claims("idp", json!({})), &signer.0).unwrap()
+    };
+    let good = with(json!({}));
+    let logout = json!({"http://schemas.openid.net/event/backchannel-logout": {}});
+    for (token, cause) in [
+        (good.clone(), ""),
+        (typed("at+jwt"), ""),
+        (typed("logout+jwt"), "logout token"),
+        (typed("application/Logout+JWT"), "logout token"),
+        (with(json!({"events": logout})), "logout token"),
+        (with(json!({"cnf": {"jkt": "x"}})), "`cnf`"),
+        (with(json!({"exp": 1000})), "expired"),
+        (with(json!({"aud": "other"})), "another audience"),
+        (with(json!({"iss": "elsewhere"})), "not the `issuer` of any identity"),
+        (with(json!({"sub": "kimberly"})), "`sub` that `claim_patterns` requires"),
+        (Signer::new("b").sign(&claims("idp", json!({}))), "not signed with a key"),
+        (good.rsplit_once('.').unwrap().0.into(), "cut short"),
+    ] {
+        let spellings = [
+            format!("Bearer {token}"),
+            token.clone(),
+            basic("", &token),
+            basic("x", &format!("{token}\n")),
+        ];
+        for authorization in spellings {
+            let (status, lines) = gateway.logged(READ, &[("authorization", &authorization)]).await;
+            assert_eq!(status, if cause.is_empty() { 200 } else { 401 }, "{cause}");
+            assert_has(lines[0]["gateway"]["cause"].as_str().unwrap_or_default(), &[cause]);
+        }
     }
-    assert!(issuer.requests.lock().unwrap().len() < 20);
-    gateway.dir.write("gateway.yaml", config.replace("/maven/", "/moved/"));
-    gateway.comes_to(200, "GET /moved/lib/a", &second.bearer(&good)).await;
+}
+
+#[tokio::test]
+async fn roles_and_numbers_are_taken_as_the_issuer_wrote_them() {
+    let signer = Signer::new("a");
+    for (prefix, more, user, roles) in [
+        (
+            "p/",
+            r#""sub": 110169484474386276334, "g": [7, 1.10, true, {}]"#,
+            "110169484474386276334",
+            json!(["p/7", "p/1.10"]),
+        ),
+        ("p/", r#""sub": "a", "g": ["/dev/ops", "x"]"#, "a", json!(["p/dev/ops", "p/x"])),
+        ("''", r#""sub": "a", "g": "/dev""#, "a", json!(["/dev", "dev"])),
+        ("p/", r#""sub": "a", "g": {"dev": {"1": "x"}, "admin": false}"#, "a", json!(["p/dev"])),
+    ] {
+        let gateway = with_keys(&signer, &format!("roles_claim: g, role_prefix: {prefix}")).await;
+        let text = format!(r#"{{"iss": "idp", "aud": "registry", "exp": 4102444800, {more}}}"#);
+        let token = signer.sign(&serde_json::value::RawValue::from_string(text).unwrap());
+        let (_, lines) = gateway.logged(READ, &[("authorization", &token)]).await;
+        assert_eq!(lines[0]["subject"], json!({"user": user, "auth_type": "oidc", "roles": roles}));
+    }
 }

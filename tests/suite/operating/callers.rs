@@ -186,6 +186,7 @@ async fn a_bad_new_file_keeps_the_old_one() {
                     f64::from(round),
                 )
                 .await;
+            assert_eq!(server.metric(&format!("credentials_stale{{kind=\"{kind}\"}}")).await, 1.0);
         }
         let channel = tls_channel(&server.address, &authority.pem(), Some(&registry));
         assert_eq!(every_rpc(channel.clone(), Some("Bearer first")).await, [None; 6]);
@@ -200,6 +201,25 @@ async fn a_bad_new_file_keeps_the_old_one() {
     ] {
         server.logs(text).await;
     }
+}
+
+#[tokio::test]
+async fn a_bad_line_does_not_keep_a_removed_token_and_status_names_the_file() {
+    let dir = Dir::with(&[("tokens", "first\nsecond\n"), ("removed", "first")]);
+    let server = Server::start(&example_policy(), &["--token-file", &dir.path("tokens")]).await;
+    let status = |file| {
+        dir.pdp(&format!("status --server {} --format json --token-file {file}", server.url()))
+    };
+    status("removed").exits(0);
+    dir.write("tokens", "second\ntwo words\n");
+    server.metric_reaches(r#"credentials_stale{kind="tokens"}"#, 1.0).await;
+    status("removed").exits(2);
+    let shown = status("tokens").exits(1).json();
+    assert_eq!((&shown["stale"], &shown["policy_stale"]), (&true.into(), &false.into()));
+    assert_eq!(shown["credentials"][0]["name"], dir.path("tokens"));
+    dir.write("tokens", "second\n");
+    server.logs("tokens reloaded").await;
+    status("tokens").exits(0);
 }
 
 #[tokio::test]

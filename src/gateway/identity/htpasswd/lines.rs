@@ -1,0 +1,150 @@
+//! Reads the lines of an htpasswd file. Nothing fails the whole file, since the older one that would
+//! stay in use holds users and passwords that have been withdrawn.
+//!
+//! A warning never quotes a line, which could be a password.
+
+use std::{borrow::Cow, path::Path};
+
+use indexmap::IndexMap;
+
+use super::hash::{Hash, starts_like_one};
+use crate::{
+    format::{Diagnostic, Position, Severity, encoding::decode},
+    policy::MAX_NAME_BYTES,
+    text::count,
+};
+
+const BYTE_ORDER_MARK: char = '\u{feff}';
+
+/// Of each kind, so that many weak hashes cannot crowd out a skipped line.
+const MAX_WARNINGS: usize = 100;
+
+/// Each name with its hash. A user who is named but cannot sign in has none, and so does not fall
+/// through to an entry in a later file.
+pub(super) type Users = IndexMap<String, Option<Hash>>;
+
+struct Reader<'a> {
+    file: &'a Path,
+    /// With the line that first named each.
+    users: IndexMap<String, (u32, Option<Hash>)>,
+    /// The text before each hash that has run into an earlier entry's line. It ends with a name.
+    run_on: Vec<(u32, String)>,
+    mistakes: Vec<Diagnostic>,
+    weak: Vec<Diagnostic>,
+}
+
+pub(super) fn read(file: &Path, bytes: &[u8]) -> (Users, Vec<Diagnostic>) {
+    let mut reader = Reader {
+        file,
+        users: IndexMap::new(),
+        run_on: Vec::new(),
+        mistakes: Vec::new(),
+        weak: Vec::new(),
+    };
+    for (line, text) in (1..).zip(text_of(bytes).lines()) {
+        // Where files were joined, each one's mark starts a new entry.
+        text.split(BYTE_ORDER_MARK).for_each(|entry| reader.read_entry(line, entry));
+    }
+    reader.shut_out_run_on_users();
+
+    let Reader { users, mut mistakes, weak, .. } = reader;
+    mistakes.sort();
+    let unlisted = [&mistakes, &weak].map(|kind| kind.len().saturating_sub(MAX_WARNINGS));
+    let listed = [mistakes, weak].into_iter().flat_map(|kind| kind.into_iter().take(MAX_WARNINGS));
+    let mut warnings: Vec<_> = listed.collect();
+    if unlisted != [0, 0] {
+        let message =
+            format!("this list leaves out {}", count(unlisted.iter().sum(), "more warning"));
+        warnings.push(Diagnostic::new(Severity::Note, file.display().to_string(), message));
+    }
+    (users.into_iter().map(|(name, (_, hash))| (name, hash)).collect(), warnings)
+}
+
+/// PowerShell's `>>` adds UTF-16 to a UTF-8 file, which spoils only the lines that it adds.
+fn text_of(bytes: &[u8]) -> Cow<'_, str> {
+    decode(bytes).unwrap_or_else(|_| {
+        String::from_utf8_lossy(bytes).replace("\r\0\n\0", "\n").replace("\n\0", "\n").into()
+    })
+}
+
+impl Reader<'_> {
+    fn warning(&self, line: u32, message: String) -> Diagnostic {
+        Diagnostic::warning(self.file.display().to_string(), message)
+            .at(Position { line, column: 1 })
+    }
+
+    fn warn(&mut self, line: u32, message: String) {
+        self.mistakes.push(self.warning(line, message));
+    }
+
+    fn read_entry(&mut self, line: u32, text: &str) {
+        let text = text.trim();
+        if text.is_empty() || text.starts_with('#') {
+            return;
+        }
+        // Verdaccio adds a third field.
+        let fields: Vec<_> = text.split(':').map(str::trim).collect();
+        let run_on = fields[1..].windows(2).filter(|pair| starts_like_one(pair[1]));
+        let run_on: Vec<_> = run_on.map(|pair| (line, pair[0].to_owned())).collect();
+        let is_joined = !run_on.is_empty();
+        self.run_on.extend(run_on);
+
+        let hash = match fields[..] {
+            _ if text.contains('\0') => {
+                Err("it has NUL bytes, as UTF-16 does; save the whole file as UTF-8")
+            }
+            [] | [_] | ["", ..] => Err("it is not `NAME:HASH`; write it with `htpasswd -B`"),
+            [name, ..] if name.contains(char::REPLACEMENT_CHARACTER) => {
+                Err("its name is not UTF-8; save the file as UTF-8")
+            }
+            [_, hash, ..] => Hash::parse(hash),
+        };
+        match &hash {
+            _ if is_joined => {
+                let fate = if hash.is_ok() { "the second is skipped" } else { "both are skipped" };
+                let message = format!(
+                    "two entries have run together on this line, and {fate}; put a line end between them"
+                );
+                self.warn(line, message);
+            }
+            Err(cause) => self.warn(line, format!("this line is skipped: {cause}")),
+            Ok(_) => {}
+        }
+        if let Some(scheme) = hash.as_ref().ok().and_then(Hash::weakness) {
+            let message = format!(
+                "this hash is {scheme}, which is weak; it works, but set the password again with `htpasswd -B`"
+            );
+            self.weak.push(self.warning(line, message));
+        }
+        if fields.len() > 1 {
+            let name = fields[0].replace('\0', "");
+            self.add(line, name.trim_matches(char::REPLACEMENT_CHARACTER), hash.ok());
+        }
+    }
+
+    /// A second entry may be a new password, even one that cannot be read, so the first stops too.
+    fn add(&mut self, line: u32, name: &str, hash: Option<Hash>) {
+        let Some((first_line, first)) = self.users.get_mut(name) else {
+            self.users.insert(name.to_owned(), (line, hash));
+            return;
+        };
+        if *first != hash {
+            *first = None;
+            let message = format!(
+                "this user has a different entry on line {first_line}, and cannot sign in until only one is left"
+            );
+            self.warn(line, message);
+        }
+    }
+
+    /// The longest name that the text ends with is taken for the one that ran on.
+    fn shut_out_run_on_users(&mut self) {
+        for (line, text) in std::mem::take(&mut self.run_on) {
+            let endings = text.char_indices().map(|(at, _)| &text[at..]);
+            let mut endings = endings.filter(|name| name.len() <= MAX_NAME_BYTES);
+            if let Some(name) = endings.find(|name| self.users.contains_key(*name)) {
+                self.add(line, name, None);
+            }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! What an operator can see of the credentials in use.
+
+use crate::source::{Diagnostic, Severity};
+
+/// What a file or an issuer provides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum CredentialKind {
+    Tls,
+    CallerTokens,
+    GatewayFile,
+    Passwords,
+    KeyFile,
+    /// Keys that are fetched from an issuer.
+    Issuer,
+}
+
+impl CredentialKind {
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Tls,
+        Self::CallerTokens,
+        Self::GatewayFile,
+        Self::Passwords,
+        Self::KeyFile,
+        Self::Issuer,
+    ];
+
+    /// In metrics and in `status`.
+    pub(crate) fn label(self) -> &'static str {
+        match self {
+            Self::Tls => "tls",
+            Self::CallerTokens => "tokens",
+            Self::GatewayFile => "gateway",
+            Self::Passwords => "passwords",
+            Self::KeyFile => "keys",
+            Self::Issuer => "issuer",
+        }
+    }
+
+    /// In the log.
+    pub(super) fn noun(self) -> &'static str {
+        if self == Self::Tls { "certificates" } else { self.label() }
+    }
+}
+
+/// How the latest attempt to read one file, or to fetch one issuer's keys, went.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Condition {
+    pub(crate) kind: CredentialKind,
+    /// The file or the issuer.
+    pub(crate) name: String,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+}
+
+impl Condition {
+    /// What is in use is not what the source says now.
+    pub(crate) fn is_stale(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+}
+
+/// A warning names a line to mend. More than these would drown the log, and `validate` lists them.
+const MAX_LOGGED_WARNINGS: usize = 20;
+
+pub(crate) fn log_warnings(diagnostics: &[Diagnostic]) {
+    let warnings = diagnostics.iter().filter(|it| it.severity == Severity::Warning);
+    warnings.take(MAX_LOGGED_WARNINGS).for_each(|warning| tracing::warn!("{warning}"));
+}
