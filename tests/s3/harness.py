@@ -22,6 +22,15 @@ KEYS = {
     "AWS_SESSION_TOKEN": "S3C-token",
 }
 
+READS = "permissions: {adapter_basic_permissions: {lib: [read]}}\n"
+BAN = "enabled: false\n"
+SMALL = {
+    "roles/default/github.yaml": READS,
+    "roles/dev.yaml": "{}",
+    "users/kim.yaml": "roles: [dev]",
+    "users/off.yaml": BAN,
+}
+
 
 def eventually(what, holds):
     deadline = time.monotonic() + 90
@@ -43,12 +52,16 @@ def is_open(port):
 class Relay(ThreadingHTTPServer):
     request_queue_size = 64
 
-    def __init__(self, upstream):
+    def __init__(self, upstream, tls=None):
         super().__init__(("127.0.0.1", 0), Handler)
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
         self.upstream, self.requests = upstream, []
         # Takes a path, a status and a body, and gives a status and a body; None hangs up.
         self.spoil = None
-        self.url = f"http://127.0.0.1:{self.server_address[1]}"
+        # Takes a method and a path, before the S3 server sees the request.
+        self.before = lambda *_: None
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_address[1]}"
         threading.Thread(target=self.serve_forever, daemon=True).start()
 
     def handle_error(self, *_):
@@ -71,6 +84,7 @@ class Handler(BaseHTTPRequestHandler):
     def relay(self):
         # An answer from during an outage must not arrive whole once that is over.
         earlier_spoil = self.server.spoil
+        self.server.before(self.command, self.path)
         upstream = http.client.HTTPConnection("127.0.0.1", self.server.upstream)
         upstream.request(self.command, self.path, headers=dict(self.headers))
         reply = upstream.getresponse()

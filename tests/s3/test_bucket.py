@@ -4,16 +4,7 @@ import json
 import re
 
 import pytest
-from harness import KEYS, PROJECT, eventually
-
-READS = "permissions: {adapter_basic_permissions: {lib: [read]}}\n"
-BAN = "enabled: false\n"
-SMALL = {
-    "roles/default/github.yaml": READS,
-    "roles/dev.yaml": "{}",
-    "users/kim.yaml": "roles: [dev]",
-    "users/off.yaml": BAN,
-}
+from harness import BAN, KEYS, PROJECT, READS, SMALL, eventually
 
 
 def test_a_large_bucket_follows_an_edit_a_removal_and_an_outage(bucket, serve):

@@ -1,9 +1,12 @@
 //! Lists the objects of a policy, and makes sure that none is missing from the list.
 
-use std::{collections::BTreeMap, ffi::OsStr};
+use std::{
+    collections::{BTreeMap, HashSet},
+    ffi::OsStr,
+};
 
 use futures_util::{StreamExt, TryStreamExt};
-use object_store::{ObjectMeta, ObjectStore, ObjectStoreExt, path::Path};
+use object_store::{ObjectMeta, ObjectStore, path::Path};
 
 use super::client::{Client, describe};
 use crate::{
@@ -16,7 +19,8 @@ const MAX_CONFIRMATIONS: usize = 16;
 
 const LEFT_OUT: &str = "the listing left out objects that are there";
 
-/// By key. The empty key is a bundle, and a folder's own key is a marker for it.
+/// By key. The empty key is a bundle, and a folder's own key is a marker for it. The marker of a
+/// folder that is named like a document ends in a slash.
 pub(super) type Found = BTreeMap<Key, ObjectMeta>;
 
 impl Client {
@@ -50,13 +54,47 @@ impl Client {
         if SECTIONS.into_iter().any(is_left_out) {
             return Err(LEFT_OUT.to_owned());
         }
+        self.tell_markers_apart(previous, found).await?;
         if !found.keys().eq(previous.keys()) {
             self.check_whole(previous, found).await?;
         }
         if found.is_empty() && previous.is_empty() && !name.is_empty() {
-            found.extend(self.head("").await.ok().flatten().map(|bundle| (Key::default(), bundle)));
+            match self.head("").await {
+                Ok(bundle) => found.extend(bundle.map(|bundle| (Key::default(), bundle))),
+                Err(cause) if self.is_listed("").await == Ok(true) => return Err(cause),
+                // A bundle was only a guess, and the keys may be good for the folder alone.
+                Err(_) => {}
+            }
         }
         Ok(folders)
+    }
+
+    /// The library drops a key's last slash, so the marker `kim.yaml/` looks like an empty file that
+    /// can never be fetched. A listing of the folder above shows which it is.
+    async fn tell_markers_apart(&self, previous: &Found, found: &mut Found) -> Result<(), String> {
+        let mut doubtful = BTreeMap::<Key, Vec<Key>>::new();
+        for (key, object) in &*found {
+            if object.size == 0
+                && is_yaml(OsStr::new(key.as_str()))
+                && previous.get(key) != Some(object)
+                && let Some((folder, _)) = key.rsplit_once('/')
+            {
+                doubtful.entry(folder.into()).or_default().push(key.clone());
+            }
+        }
+        for (folder, keys) in doubtful {
+            let listed = self.store.list_with_delimiter(Some(&self.path(&folder))).await;
+            let listed = listed.map_err(|error| describe(&error))?;
+            let mut markers = HashSet::<_>::from_iter(listed.common_prefixes);
+            for object in &listed.objects {
+                markers.remove(&object.location);
+            }
+            for key in keys.into_iter().filter(|key| markers.contains(&self.path(key))) {
+                let marker = found.remove(&key);
+                found.extend(marker.map(|marker| (format!("{key}/").into(), marker)));
+            }
+        }
+        Ok(())
     }
 
     /// A server that cuts a listing short without a token for the rest looks like one that has no
@@ -73,7 +111,8 @@ impl Client {
         let gone = previous
             .keys()
             .rev()
-            .filter(|key| !found.contains_key(*key) && is_yaml(OsStr::new(key.as_str())));
+            .filter(|key| !found.contains_key(*key) && !key.ends_with('/'))
+            .filter(|key| is_yaml(OsStr::new(key.as_str())));
         for key in gone.take(MAX_CONFIRMATIONS) {
             is_whole &= self.head(key).await?.is_none();
         }
@@ -102,17 +141,12 @@ impl Client {
             let below = object.location.as_ref().strip_prefix(folder.as_ref());
             if let Some(below) = below.filter(|below| below.is_empty() || below.starts_with('/')) {
                 // The marker `kim.yaml/` comes after `kim.yaml`, and loses its slash on the way.
-                found.entry(format!("{section}{below}").into()).or_insert(object);
+                let key = format!("{section}{below}");
+                if object.size > 0 || !found.contains_key(format!("{key}/").as_str()) {
+                    found.entry(key.into()).or_insert(object);
+                }
             }
         }
         Ok(())
-    }
-
-    async fn head(&self, key: &str) -> Result<Option<ObjectMeta>, String> {
-        match self.store.head(&self.path(key)).await {
-            Ok(object) => Ok(Some(object)),
-            Err(object_store::Error::NotFound { .. }) => Ok(None),
-            Err(error) => Err(describe(&error)),
-        }
     }
 }

@@ -2,6 +2,7 @@
 
 mod client;
 mod listing;
+mod lookup;
 mod objects;
 
 use client::Client;

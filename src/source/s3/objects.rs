@@ -55,6 +55,7 @@ pub(super) struct Objects {
     fetched: HashMap<Key, (Version, Bytes, Instant)>,
     /// How often each version that is still wanted has failed.
     failures: HashMap<Key, (Version, usize)>,
+    is_first_turn: bool,
 }
 
 /// An object that is uploaded again unchanged keeps its ETag, though not its time.
@@ -78,6 +79,7 @@ impl Objects {
             listed: Found::new(),
             fetched: HashMap::new(),
             failures: HashMap::new(),
+            is_first_turn: true,
         }
     }
 
@@ -121,17 +123,45 @@ fn origin(is_folder: bool) -> Origin {
     Origin { is_folder, identity: 0, swaps: Vec::new() }
 }
 
-/// An object that is not as listed is a failure too, so that later changes wait for it.
-async fn fetch(client: &Client, request: &Request<'_, Path>) -> Result<Bytes, String> {
-    let object = client.store.get(request.place).await.map_err(|error| describe(&error))?;
-    if version_of(&object.meta) != request.version {
-        return Err("it is not the version that is listed".into());
+/// Why an object was not fetched.
+struct Miss {
+    cause: String,
+    /// It may have been deleted since the listing.
+    may_be_gone: bool,
+}
+
+impl From<object_store::Error> for Miss {
+    fn from(error: object_store::Error) -> Self {
+        use object_store::Error::{NotFound, PermissionDenied};
+        let may_be_gone = matches!(error, NotFound { .. } | PermissionDenied { .. });
+        Self { cause: describe(&error), may_be_gone }
     }
-    let bytes = object.bytes().await.map_err(|error| describe(&error))?;
+}
+
+/// An object that is not as listed is a failure too, so that later changes wait for it.
+async fn fetch(client: &Client, request: &Request<'_, Path>) -> Result<Bytes, Miss> {
+    let miss = |cause: &str| Miss { cause: cause.to_owned(), may_be_gone: false };
+    let object = client.store.get(request.place).await?;
+    if version_of(&object.meta) != request.version {
+        return Err(miss("it is not the version that is listed"));
+    }
+    let bytes = object.bytes().await?;
     if bytes.len() as u64 == request.version.size {
         Ok(bytes)
     } else {
-        Err("it was cut short".into())
+        Err(miss("it was cut short"))
+    }
+}
+
+/// `miss` is `None` for an object that was not tried.
+///
+/// The next listing shows whether an object has gone. A running server waits for it before it
+/// reports a failure, but the first turn would end the start.
+fn obstacle_of(miss: Option<Miss>, is_first_turn: bool) -> Obstacle {
+    match miss {
+        None | Some(Miss { may_be_gone: true, .. }) if is_first_turn => Obstacle::Changed,
+        None => Obstacle::Failed("is not fetched, as others have failed".into()),
+        Some(Miss { cause, .. }) => Obstacle::Failed(format!("cannot be fetched: {cause}")),
     }
 }
 
@@ -177,6 +207,7 @@ impl Storage for Objects {
     ) -> Vec<Inspection<T>> {
         let (earlier, failed_before) =
             (mem::take(&mut self.fetched), mem::take(&mut self.failures));
+        let is_first_turn = mem::take(&mut self.is_first_turn);
         let failures_of = |request: &Request<'_, Path>| {
             failed_before
                 .get(request.key)
@@ -200,7 +231,7 @@ impl Storage for Objects {
         };
         let mut inspections: Vec<_> =
             requests.iter().map(|_| Inspection { content: None, obstacle: None }).collect();
-        let take = |(at, outcome): (usize, Option<Result<Bytes, String>>)| {
+        let take = |(at, outcome): (usize, Option<Result<Bytes, Miss>>)| {
             let request @ Request { key, version, .. } = &requests[at];
             if let Some(Ok(bytes)) = outcome {
                 inspections[at].content = Some(parse(key, Ok(&bytes)));
@@ -213,11 +244,8 @@ impl Storage for Objects {
                 let was_tried = usize::from(outcome.is_some());
                 failures.set(failures.get() + was_tried);
                 self.failures.insert((*key).clone(), (*version, failures_of(request) + was_tried));
-                let cause = outcome.and_then(Result::err);
-                let cause = cause.map_or("is not fetched, as others have failed".into(), |cause| {
-                    format!("cannot be fetched: {cause}")
-                });
-                inspections[at].obstacle = Some(Obstacle::Failed(cause));
+                let miss = outcome.and_then(Result::err);
+                inspections[at].obstacle = Some(obstacle_of(miss, is_first_turn));
             }
         };
         let fetches = stream::iter(order).map(get).buffer_unordered(CONCURRENT_FETCHES);
