@@ -9,6 +9,7 @@ use object_store::{
 };
 use tokio::runtime::{Builder, Runtime};
 
+use super::trust;
 use crate::format::config::Bucket;
 
 /// For the connection, and for each pause in an answer.
@@ -64,7 +65,7 @@ impl Client {
             )?;
         }
         check_headers([builder.get_config_value(&AmazonS3ConfigKey::Region)])?;
-        let options = ClientOptions::new()
+        let options = trust::with_ca_bundle(ClientOptions::new())?
             .with_allow_http(is_plain)
             .with_connect_timeout(PATIENCE)
             .with_read_timeout(PATIENCE)
@@ -126,6 +127,7 @@ pub(super) fn describe(error: &object_store::Error) -> String {
         _ if matches!(error, object_store::Error::InvalidPath { .. }) => {
             "an object's key has an empty segment, a dot segment or a control character".to_owned()
         }
+        _ if innermost.contains("UnknownIssuer") => trust::UNKNOWN_ISSUER.to_owned(),
         _ if text.contains("Error performing") || text.contains("Missing ") => {
             innermost.to_lowercase()
         }

@@ -4,6 +4,7 @@ mod client;
 mod listing;
 mod lookup;
 mod objects;
+mod trust;
 
 use client::Client;
 use objects::Objects;
