@@ -1,6 +1,13 @@
 //! OTLP traces, set by the standard `OTEL_` variables and off without them.
 
+mod endpoint;
 mod exporter;
+mod headers;
+mod provider;
+mod reporting;
+mod resource;
+mod tls;
+mod variables;
 
 use std::{
     sync::{Arc, Mutex, PoisonError},
@@ -27,6 +34,7 @@ use crate::{
 pub(crate) struct Traces {
     provider: SdkTracerProvider,
     tracer: SdkTracer,
+    joins_callers: bool,
     names_users: bool,
 }
 
@@ -38,16 +46,19 @@ pub(crate) struct Span {
 }
 
 impl Traces {
-    /// A wrong setting turns traces off with an error in the log, and stops no decision.
+    /// An endpoint or a file that cannot be used turns traces off with an error in the log, and
+    /// stops no decision.
     pub(crate) fn from_environment(names_users: bool) -> Option<Self> {
-        let provider = exporter::provider().unwrap_or_else(|cause| {
+        let provider = provider::from_environment().unwrap_or_else(|cause| {
             tracing::error!(cause, "traces are off");
             None
         })?;
-        Some(Self { tracer: provider.tracer(env!("CARGO_PKG_NAME")), provider, names_users })
+        let tracer = provider.tracer(env!("CARGO_PKG_NAME"));
+        Some(Self { provider, tracer, joins_callers: provider::joins_callers(), names_users })
     }
 
     pub(crate) fn start(&self, method: Method, traceparent: Option<&str>) -> Option<Span> {
+        let traceparent = traceparent.filter(|_| self.joins_callers);
         let remote = traceparent.and_then(TraceParent::parse).and_then(|parent| {
             let (trace, span) =
                 (TraceId::from_hex(parent.trace_id).ok()?, SpanId::from_hex(parent.span_id).ok()?);

@@ -9,3 +9,9 @@ mod settings;
 mod shutdown;
 #[cfg(feature = "traces")]
 mod traces;
+#[cfg(feature = "traces")]
+mod traces_collector;
+#[cfg(feature = "traces")]
+mod traces_settings;
+#[cfg(feature = "traces")]
+mod traces_tls;
