@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 
 import yaml
 from chart import Release
-from gateway import GATEWAY, status, users
+from gateway import FILE, GATEWAY, status, users
 from kubelet import eventually, free_ports
 
 ENABLED = {"grafanaDashboard": {"enabled": True}}
@@ -97,7 +97,7 @@ def test_every_query_shows_what_happened(deploy, example_bundle, tmp_path):
         busy.sync(users("new") | {"pdp-artifact-pdp": {"policy.yaml": "users: {kim: {}}\n"}})
         stale.sync({"pdp-artifact-pdp": {"policy.yaml": "users: {kim: {enabld: true}}\n"}})
         # Two kinds go stale on one replica: the gateway file is invalid, and the passwords go.
-        stale.sync({"pdp-artifact-pdp-gateway": {"gateway.yaml": "mounts: 7\n"}, "users": {}})
+        stale.sync({"pdp-artifact-pdp-gateway": {"gateway.yaml": f"{FILE}  - 7\n"}, "users": {}})
 
         for name, query in queries.items():
             eventually(f"{name} is above zero", lambda q=query: any(x > 0 for x in results(q)))
