@@ -80,6 +80,10 @@ gateway:
   existingConfigMap: ""
   # A Secret whose keys appear beside that file, such as users.htpasswd.
   existingSecret: ""
+  # A Secret whose key `keys` holds the keys of Docker's tokens: one a line, each of at least 32
+  # characters. Empty means that the chart generates one, and keeps it across upgrades. Set it with
+  # `helm template` or Argo CD, which cannot see the cluster and would make a new key every time.
+  tokenKeySecret: ""
   service:
     # What a mesh is told. Empty means grpc, or https with TLS on. The port also serves HTTP/1.1.
     appProtocol: ""

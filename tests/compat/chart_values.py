@@ -21,7 +21,11 @@ def template(chart: Path, values: str, *flags: str) -> dict[str, Any]:
     result = subprocess.run(command, input=values, capture_output=True, text=True)
     if result.returncode != 0:
         raise RefusedError(result.stderr)
-    objects = filter(None, yaml.safe_load_all(result.stdout))
+    objects = list(filter(None, yaml.safe_load_all(result.stdout)))
+    for it in objects:
+        # A generated key differs in every render, and would look like the effect of any value.
+        if it["kind"] == "Secret":
+            it["data"] = sorted(it["data"])
     return {f"{it['kind']}/{it['metadata']['name']}": it for it in objects}
 
 

@@ -1,5 +1,6 @@
 """Renders the chart with the real Helm."""
 
+import base64
 import subprocess
 from pathlib import Path
 
@@ -42,6 +43,15 @@ class Release:
     @property
     def config_maps(self):
         return {each["metadata"]["name"]: each["data"] for each in self.all("ConfigMap")}
+
+    @property
+    def secrets(self):
+        return {
+            each["metadata"]["name"]: {
+                key: base64.b64decode(text).decode() for key, text in each["data"].items()
+            }
+            for each in self.all("Secret")
+        }
 
     @property
     def pod(self):

@@ -1,6 +1,7 @@
 import subprocess
 
 import pytest
+from api_server import cluster
 from chart import PROJECT, Release
 from kubelet import BINARY, Pod, free_ports
 from traffic import build_callers
@@ -26,7 +27,8 @@ def deploy(tmp_path):
         local = {"listenAddress": "127.0.0.1", "ports": ports, "service": {"port": ports["grpc"]}}
         values = {**local, "shutdown": {"delaySeconds": 1}, **values}
         release = Release(values)
-        pod = Pod(tmp_path / f"pod-{len(pods)}", release.pod, release.config_maps | (secrets or {}))
+        stored = release.config_maps | release.secrets | (secrets or {})
+        pod = Pod(tmp_path / f"pod-{len(pods)}", release.pod, stored)
         pod.release, pod.values, pod.address = release, values, values["listenAddress"]
         pods.append(pod)
         return pod
@@ -36,3 +38,10 @@ def deploy(tmp_path):
         if pod.process:
             pod.process.kill()
             pod.process.wait()
+
+
+@pytest.fixture
+def upgrade_over(tmp_path, monkeypatch):
+    monkeypatch.setenv("KUBECACHEDIR", str(tmp_path))
+    with cluster(tmp_path) as upgrade:
+        yield upgrade

@@ -75,7 +75,9 @@ OPTIONS = {
         "ports": {"gateway": 7002},
         "networkPolicy": {"gatewayFrom": [PEER]},
     },
-    "gateway from a config map": {"gateway": {"enabled": True, "existingConfigMap": "no"}},
+    "gateway from a config map": {
+        "gateway": {"enabled": True, "existingConfigMap": "no", "tokenKeySecret": "123"}
+    },
     "add-ons": {
         "autoscaling": {
             "enabled": True,
@@ -235,7 +237,10 @@ def test_an_upgrade_that_reuses_values_renders_the_same(values, tmp_path):
     # With --reuse-values, Helm takes the defaults from the chart that is installed.
     chart = shutil.copytree(CHART, tmp_path / "chart")
     shutil.copy(PROJECT / "tests/compat/0.1.0/chart/values.yaml", chart)
-    assert Release(values, chart=chart).objects == Release(values).objects
+    reused, fresh = Release(values, chart=chart), Release(values)
+    for secret in reused.all("Secret") + fresh.all("Secret"):
+        secret["data"] = dict.fromkeys(secret["data"], "random")
+    assert reused.objects == fresh.objects
 
 
 def test_the_defaults_are_available_and_closed():

@@ -57,6 +57,10 @@ REFUSED = [
     ("listenAddress: 10.0.300.1", "an IP address"),
     ("tokens: {existingSecret: a, key: .}", "tokens.key must be a key"),
     ("gateway: {enabled: true, inline: gateway.yaml}", "use --set-file"),
+    (
+        "gateway: {enabled: true, inline: 'a: b', tokenKeySecret: pdp-artifact-pdp-token-key}",
+        "the chart's own Secret",
+    ),
     ("image: {repository: 'registry.example/pdp:1'}", "at most one tag"),
     ("image: {repository: registry.example/Team/pdp}", "lower case"),
     ("podLabels: {owner: 'kim@example.com'}", "podLabels: owner"),

@@ -10,6 +10,7 @@ listen: {value: listenAddress and ports.grpc, address: true}
 admin-listen: {value: listenAddress and ports.admin}
 gateway: {value: gateway.inline or gateway.existingConfigMap}
 gateway-listen: {value: listenAddress and ports.gateway, needs: gateway}
+gateway-token-key-file: {}
 tls-cert: {value: tls.existingSecret, needs: tls-key}
 tls-key: {value: tls.existingSecret, needs: tls-cert}
 tls-client-ca: {value: tls.clientCASecret, needs: tls-cert}

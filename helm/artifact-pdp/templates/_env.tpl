@@ -7,6 +7,10 @@
 {{- if .Values.log.decisions }}
 - {name: PDP_DECISION_LOG, value: "-"}
 {{- end }}
+{{- if include "artifact-pdp.tokenKeySecret" . }}
+{{- /* An older image ignores a variable that it does not know, but exits on such a flag. */}}
+- {name: PDP_GATEWAY_TOKEN_KEY_FILE, value: /etc/artifact-pdp/token-key/keys}
+{{- end }}
 {{- if eq (include "artifact-pdp.policySource" .) "s3" }}
 {{- include "artifact-pdp.s3Env" .Values.policy.s3 }}
 {{- end }}

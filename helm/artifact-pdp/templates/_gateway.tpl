@@ -24,3 +24,14 @@ projected:
     - configMap:
         name: {{ .Values.gateway.existingConfigMap | default (include "artifact-pdp.gatewayName" .) | quote }}
 {{- end }}
+
+{{- define "artifact-pdp.generatedTokenKeyName" -}}
+{{ include "artifact-pdp.fullname" . }}-token-key
+{{- end }}
+
+{{/* The Secret with the keys of Docker's tokens, or nothing when the gateway is off. */}}
+{{- define "artifact-pdp.tokenKeySecret" -}}
+{{- if include "artifact-pdp.gatewayPort" . }}
+{{- .Values.gateway.tokenKeySecret | default (include "artifact-pdp.generatedTokenKeyName" .) }}
+{{- end }}
+{{- end }}

@@ -1,6 +1,6 @@
 {{- $usesGit := eq (include "artifact-pdp.policySource" .) "gitSync" }}
 {{- $usesS3 := eq (include "artifact-pdp.policySource" .) "s3" }}
-{{- $secrets := dict "tls" .Values.tls.existingSecret "client-ca" .Values.tls.clientCASecret "tokens" .Values.tokens.existingSecret }}
+{{- $secrets := dict "tls" .Values.tls.existingSecret "client-ca" .Values.tls.clientCASecret "tokens" .Values.tokens.existingSecret "token-key" (include "artifact-pdp.tokenKeySecret" .) }}
 {{- if and .Values.tls.clientCASecret (not .Values.tls.existingSecret) }}
 {{- fail "tls.clientCASecret needs tls.existingSecret" }}
 {{- end }}
