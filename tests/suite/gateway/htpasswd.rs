@@ -97,6 +97,52 @@ async fn a_second_entry_shuts_its_user_out_unless_it_is_the_same() {
 }
 
 #[tokio::test]
+async fn joined_and_commented_lines_cost_only_the_users_on_them() {
+    let [kim, lee, joakim] = ["kim", "lee", "joakim"].map(entry);
+    let utf16 = |text: &str| {
+        format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()
+    };
+    let cases: [(Vec<u8>, u16, &str); 9] = [
+        (format!("#\u{feff}{kim}{lee}").into(), 401, ""),
+        (format!("{lee}!\u{feff}{kim}").into(), 401, ""),
+        (format!("{lee}# {kim}").into(), 401, ""),
+        (format!("{lee}{} # Kim\n", kim.trim()).into(), 200, ""),
+        (format!("{lee}# end of the team{kim}").into(), 401, "this comment holds an entry"),
+        (format!("{kim}{lee}{}{joakim}", entry("bob").trim()).into(), 200, "run together"),
+        (
+            format!("{kim}{}:autocreated 10:20:05.678Z{joakim}", lee.trim()).into(),
+            200,
+            "run together",
+        ),
+        ([utf16(&lee), kim.clone().into()].concat(), 200, ""),
+        (
+            [utf16(&(lee.clone() + &kim)), format!(" {}", entry("kim")).into()].concat(),
+            401,
+            "a different entry",
+        ),
+    ];
+    for (at, (file, status, warning)) in cases.into_iter().enumerate() {
+        let gateway = with_file(file).await;
+        assert_eq!(gateway.status(READ, &signed_in("kim")).await, status, "case {at}");
+        assert_eq!(gateway.status(READ, &signed_in("lee")).await, 200, "case {at}");
+        let strict = gateway.dir.pdp("validate --gateway gateway.yaml --strict");
+        assert_has(&strict.exits((!warning.is_empty()).into()).stderr, &[warning]);
+    }
+}
+
+#[tokio::test]
+async fn files_with_different_prefixes_may_each_have_a_user_of_one_name() {
+    let identities = "identities: [{type: htpasswd, file: first, user_prefix: a/}, {type: htpasswd, file: users.htpasswd, user_prefix: b/}]\n";
+    let dir = Gateway::files(&format!("{identities}{FILES_MOUNT}"));
+    dir.write("first", entry("lee").replace("lee:", "kim:"));
+    let gateway = Gateway::serve(dir, &[]).await;
+    for (password, user) in [("eel", "a/kim"), ("mik", "b/kim"), ("mik", "b/kim"), ("x", "")] {
+        let (_, lines) = gateway.logged(READ, &[("authorization", &basic("kim", password))]).await;
+        assert_eq!(lines[0]["subject"]["user"], user);
+    }
+}
+
+#[tokio::test]
 async fn an_unusable_line_does_not_wake_an_entry_in_a_later_file() {
     let identities =
         "identities: [{type: htpasswd, file: first}, {type: htpasswd, file: users.htpasswd}]\n";

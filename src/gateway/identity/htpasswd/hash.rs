@@ -6,6 +6,7 @@ use base64::{Engine, prelude::BASE64_STANDARD};
 use bcrypt::HashParts;
 use sha_crypt::{PasswordVerifier, ShaCrypt};
 use sha1::{Digest, Sha1};
+use sha2::Sha256;
 use subtle::ConstantTimeEq;
 
 /// `htpasswd` allows no more, which takes seconds already.
@@ -46,6 +47,13 @@ pub(super) fn starts_like_one(text: &str) -> bool {
     PREFIXES.iter().any(|(prefix, _)| text.starts_with(prefix))
 }
 
+/// What follows the whole hash that `text` starts with.
+pub(super) fn rest_after_one(text: &str) -> Option<&str> {
+    const LONGEST_HASH_BYTES: usize = 128;
+    let mut splits = (0..=LONGEST_HASH_BYTES).filter_map(|at| text.split_at_checked(at));
+    splits.find(|(hash, _)| Hash::parse(hash).is_ok()).map(|(_, rest)| rest)
+}
+
 impl Hash {
     /// The error says why, and never quotes the text.
     pub(super) fn parse(text: &str) -> Result<Self, &'static str> {
@@ -72,7 +80,9 @@ impl Hash {
         if is_whole {
             Ok(Self { scheme, text: text.to_owned() })
         } else {
-            Err("its hash is cut short, or has stray characters")
+            Err(
+                "its hash is cut short, or it or its salt has a character other than letters, digits, `.` and `/`",
+            )
         }
     }
 
@@ -83,6 +93,11 @@ impl Hash {
             Scheme::Sha1 => Some("unsalted SHA-1"),
             Scheme::Bcrypt | Scheme::ShaCrypt { .. } => None,
         }
+    }
+
+    /// Differs whenever the password is set again.
+    pub(super) fn fingerprint(&self) -> [u8; 32] {
+        Sha256::digest(&self.text).into()
     }
 
     pub(super) fn verify(&self, password: &[u8]) -> bool {

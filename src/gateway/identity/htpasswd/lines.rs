@@ -3,11 +3,11 @@
 //!
 //! A warning never quotes a line, which could be a password.
 
-use std::{borrow::Cow, path::Path};
+use std::path::Path;
 
 use indexmap::IndexMap;
 
-use super::hash::{Hash, starts_like_one};
+use super::hash::{self, Hash, starts_like_one};
 use crate::{
     format::{Diagnostic, Position, Severity, encoding::decode},
     policy::MAX_NAME_BYTES,
@@ -27,7 +27,7 @@ struct Reader<'a> {
     file: &'a Path,
     /// With the line that first named each.
     users: IndexMap<String, (u32, Option<Hash>)>,
-    /// The text before each hash that has run into an earlier entry's line. It ends with a name.
+    /// Text that ends with the name of an entry which has run into another's trailing field.
     run_on: Vec<(u32, String)>,
     mistakes: Vec<Diagnostic>,
     weak: Vec<Diagnostic>,
@@ -42,8 +42,7 @@ pub(super) fn read(file: &Path, bytes: &[u8]) -> (Users, Vec<Diagnostic>) {
         weak: Vec::new(),
     };
     for (line, text) in (1..).zip(text_of(bytes).lines()) {
-        // Where files were joined, each one's mark starts a new entry.
-        text.split(BYTE_ORDER_MARK).for_each(|entry| reader.read_entry(line, entry));
+        entries_in(text).iter().for_each(|entry| reader.read_entry(line, entry));
     }
     reader.shut_out_run_on_users();
 
@@ -60,11 +59,42 @@ pub(super) fn read(file: &Path, bytes: &[u8]) -> (Users, Vec<Diagnostic>) {
     (users.into_iter().map(|(name, (_, hash))| (name, hash)).collect(), warnings)
 }
 
-/// PowerShell's `>>` adds UTF-16 to a UTF-8 file, which spoils only the lines that it adds.
-fn text_of(bytes: &[u8]) -> Cow<'_, str> {
-    decode(bytes).unwrap_or_else(|_| {
-        String::from_utf8_lossy(bytes).replace("\r\0\n\0", "\n").replace("\n\0", "\n").into()
-    })
+/// PowerShell's `>>` adds UTF-16 to a UTF-8 file, and other shells do the reverse.
+fn text_of(bytes: &[u8]) -> String {
+    let text_of_part = |part| {
+        decode(part).unwrap_or_else(|_| {
+            String::from_utf8_lossy(part).replace("\r\0\n\0", "\n").replace("\n\0", "\n").into()
+        })
+    };
+    let is_utf16 = bytes.starts_with(&[0xff, 0xfe]);
+    let last_nul = bytes.iter().rposition(|byte| *byte == 0).filter(|_| is_utf16);
+    match last_nul.map(|at| bytes.split_at(at + 1)) {
+        Some((utf16, added)) if added.contains(&b':') => {
+            (text_of_part(utf16) + text_of_part(added)).into()
+        }
+        _ => text_of_part(bytes).into(),
+    }
+}
+
+/// Where files were joined, a byte-order mark after a whole entry starts a new one. Elsewhere it
+/// means nothing: an editor hides it, so a `#` may have been typed before it.
+fn entries_in(line: &str) -> Vec<String> {
+    let is_whole =
+        |text: &str| text.split(':').nth(1).is_some_and(|it| Hash::parse(it.trim()).is_ok());
+    let mut entries = Vec::<String>::new();
+    for part in line.split(BYTE_ORDER_MARK) {
+        match entries.last_mut() {
+            Some(last) if last.trim_start().starts_with('#') || !is_whole(last) => *last += part,
+            _ => entries.push(part.to_owned()),
+        }
+    }
+    entries
+}
+
+/// The name of an entry that has run into `field`, where it is clear how the earlier entry ended.
+fn name_that_ran_into(field: &str) -> Option<&str> {
+    let after_time = field.split_once('Z').filter(|(seconds, _)| seconds.parse::<f64>().is_ok());
+    after_time.map(|(_, name)| name).or_else(|| hash::rest_after_one(field))
 }
 
 impl Reader<'_> {
@@ -80,14 +110,19 @@ impl Reader<'_> {
     fn read_entry(&mut self, line: u32, text: &str) {
         let text = text.trim();
         if text.is_empty() || text.starts_with('#') {
-            return;
+            return self.check_comment(line, text);
         }
         // Verdaccio adds a third field.
         let fields: Vec<_> = text.split(':').map(str::trim).collect();
         let run_on = fields[1..].windows(2).filter(|pair| starts_like_one(pair[1]));
-        let run_on: Vec<_> = run_on.map(|pair| (line, pair[0].to_owned())).collect();
+        let run_on: Vec<_> = run_on.map(|pair| pair[0]).collect();
         let is_joined = !run_on.is_empty();
-        self.run_on.extend(run_on);
+        for field in run_on {
+            match name_that_ran_into(field) {
+                Some(name) => self.add(line, name.trim(), None),
+                None => self.run_on.push((line, field.to_owned())),
+            }
+        }
 
         let hash = match fields[..] {
             _ if text.contains('\0') => {
@@ -97,7 +132,9 @@ impl Reader<'_> {
             [name, ..] if name.contains(char::REPLACEMENT_CHARACTER) => {
                 Err("its name is not UTF-8; save the file as UTF-8")
             }
-            [_, hash, ..] => Hash::parse(hash),
+            [_, hash, ..] => {
+                Hash::parse(hash.split_once(" #").map_or(hash, |(it, _)| it.trim_end()))
+            }
         };
         match &hash {
             _ if is_joined => {
@@ -119,6 +156,16 @@ impl Reader<'_> {
         if fields.len() > 1 {
             let name = fields[0].replace('\0', "");
             self.add(line, name.trim_matches(char::REPLACEMENT_CHARACTER), hash.ok());
+        }
+    }
+
+    /// An entry that is added to a file with no final line end lands in its last comment.
+    fn check_comment(&mut self, line: u32, text: &str) {
+        let fields: Vec<_> = text.trim_start_matches('#').split(':').map(str::trim).collect();
+        let hashes = fields.iter().filter(|field| starts_like_one(field)).count();
+        if hashes > 1 || (hashes == 1 && fields[0].contains(' ')) {
+            let message = "this comment holds an entry, which is skipped; if it has run into the comment, put a line end before it";
+            self.warn(line, message.to_owned());
         }
     }
 
