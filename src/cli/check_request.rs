@@ -7,16 +7,19 @@ use serde_json::{Value, json};
 use super::{
     Failure, Outcome,
     backend::{Backend, Verdict},
-    check::{decision_json, explanation_lines},
     output::{self, Format, name},
+    verdict::{decision_json, explanation_lines},
 };
 use crate::{
     gateway::{
         Refusal,
         config::{Config, Mount},
-        mapping::{self, Ask, Headers, HttpRequest, Need},
+        host::split_url,
+        mapping::{self, HttpRequest, Need},
+        ruling::{Conclusion, Facts},
     },
-    policy::{ANONYMOUS, Decision, Request},
+    policy::{ANONYMOUS, Request},
+    telemetry::GRANTED_TO_ANONYMOUS,
 };
 
 #[derive(clap::Args)]
@@ -36,9 +39,19 @@ impl Args {
     }
 }
 
-struct Report<'a> {
+/// One question that the gateway would ask, and its answer.
+struct Asked {
+    /// The permission type, the repository, the image and the action.
+    question: [String; 4],
+    verdict: Verdict,
+    /// The user lacks the grant, and the verdict is that of `anonymous`.
+    is_through_anonymous: bool,
+}
+
+#[derive(Default)]
+struct Trace<'a> {
     mount: Option<&'a Mount>,
-    answers: Vec<(Ask, Verdict)>,
+    asked: Vec<Asked>,
     refusal: Option<Refusal>,
     /// It turns on what the registry holds, which is not asked here.
     needs_a_new_tag: bool,
@@ -59,13 +72,13 @@ pub(super) fn run(
     let subject = Request { user, auth_type, ..subject };
 
     let (mount, need) = mapping::map(&config.mounts, &parse(line)?);
-    let mut report = Report { mount, answers: Vec::new(), refusal: None, needs_a_new_tag: false };
-    report.refusal = match need {
-        Ok(need) => report.ask(need, subject, backend)?,
-        Err(refusal) => Some(refusal),
-    };
-    output::print_as(format, || report.text(), || report.json())?;
-    Ok(report.refusal.is_none().into())
+    let mut trace = Trace { mount, ..Trace::default() };
+    match need {
+        Ok(need) => trace.ask(&need, subject, backend)?,
+        Err(refusal) => trace.refusal = Some(refusal),
+    }
+    output::print_as(format, || trace.text(), || trace.json())?;
+    Ok(trace.refusal.is_none().into())
 }
 
 fn parse(line: &str) -> Result<HttpRequest<'_>, Failure> {
@@ -74,46 +87,32 @@ fn parse(line: &str) -> Result<HttpRequest<'_>, Failure> {
             "--request takes a method and a path or URL, such as 'GET /npm/lib'",
         ));
     };
-    let (host, target) =
-        match address.strip_prefix("https://").or_else(|| address.strip_prefix("http://")) {
-            Some(rest) => rest.find('/').map_or((rest, "/"), |at| rest.split_at(at)),
-            None => ("localhost", address),
-        };
-    Ok(HttpRequest { method, target, host, headers: Headers::default() })
+    let (host, target) = split_url(address);
+    let target = if target.is_empty() { "/" } else { target };
+    Ok(HttpRequest { method, target, host: host.unwrap_or("localhost"), ..HttpRequest::default() })
 }
 
-impl Report<'_> {
-    fn ask(
-        &mut self,
-        need: Need,
-        subject: Request<'_>,
-        backend: &Backend,
-    ) -> Result<Option<Refusal>, Failure> {
-        let is_anonymous = subject.user.is_empty();
-        let mut decide = |ask: Ask| {
-            let Request { user, auth_type, roles, .. } = subject;
-            let verdict = backend.authorize(Request { user, auth_type, roles, ..ask.request() })?;
+impl Trace<'_> {
+    fn ask(&mut self, need: &Need, subject: Request<'_>, backend: &Backend) -> Result<(), Failure> {
+        let decide = |request: Request<'_>| {
+            let verdict = backend.authorize(request)?;
             let decision = verdict.decision;
-            self.answers.push((ask, verdict));
+            let Request { permission_type, repository, image, action, .. } = request;
+            let question = [permission_type, repository, image, action].map(str::to_owned);
+            // The same question has just been asked for the user.
+            let is_through_anonymous = request.user != subject.user;
+            if !is_through_anonymous || decision.is_allowed() {
+                self.asked.pop_if(|_| is_through_anonymous);
+                self.asked.push(Asked { question, verdict, is_through_anonymous });
+            }
             Ok::<_, Failure>(decision)
         };
-        let is_allowed = match need {
-            Need::All(asks) => {
-                let decisions = asks.into_iter().map(decide).collect::<Result<Vec<_>, _>>()?;
-                decisions.into_iter().all(Decision::is_allowed)
-            }
-            Need::SignIn { .. } if is_anonymous => return Ok(Some(Refusal::NoCredentials)),
-            Need::SignIn { base, admits_anyone } => {
-                let decision = decide(base)?;
-                decision.is_allowed() || (admits_anyone && decision == Decision::NoMatchingGrant)
-            }
-            Need::Tag { create, overwrite, .. } => {
-                let may_overwrite = decide(overwrite)?.is_allowed();
-                self.needs_a_new_tag = !may_overwrite && decide(create)?.is_allowed();
-                may_overwrite || self.needs_a_new_tag
-            }
-        };
-        Ok((!is_allowed).then_some(Refusal::Denied { is_anonymous }))
+        match (Facts { subject, ..Facts::default() }).rule(need, decide)?.conclusion {
+            Conclusion::Allowed => {}
+            Conclusion::AllowedIfNew(_) => self.needs_a_new_tag = true,
+            Conclusion::Refused(refusal) => self.refusal = Some(refusal),
+        }
+        Ok(())
     }
 
     fn text(&self) -> String {
@@ -122,47 +121,47 @@ impl Report<'_> {
                 "allow if the tag is new (200); deny if it exists".to_owned()
             }
             None => "allow (200)".to_owned(),
-            Some(refusal) => match refusal.reason() {
-                Some((_, cause)) => format!("deny ({}): {cause}", refusal.status()),
+            Some(refusal) => match refusal.cause() {
+                Some(cause) => format!("deny ({}): {cause}", refusal.status()),
                 None => format!("deny ({})", refusal.status()),
             },
         }];
         lines.extend(self.mount.map(|mount| {
-            format!(
-                "  mount {}{} ({})",
-                mount.host.as_deref().unwrap_or_default(),
-                mount.path,
-                mount.kind.name()
-            )
+            let host = mount.host.as_deref().unwrap_or_default();
+            format!("  mount {host}{} ({})", mount.path, mount.kind.name())
         }));
-        for (ask, verdict) in &self.answers {
-            let Request { permission_type, repository, image, action, .. } = ask.request();
+        for Asked { question, verdict, is_through_anonymous } in &self.asked {
+            let [permission_type, repository, image, action] = question;
             let resource = output::resource(permission_type, repository, image);
-            lines.push(format!(
-                "  {} on {resource}: {}",
-                name(action),
-                explanation_lines(verdict).join("\n  ")
-            ));
+            let mut explanation = explanation_lines(verdict);
+            if *is_through_anonymous {
+                explanation[0] += ", since a signed-in user may do what anonymous may";
+            }
+            lines.push(format!("  {} on {resource}: {}", name(action), explanation.join("\n  ")));
         }
         lines.join("\n") + "\n"
     }
 
     fn json(&self) -> Value {
-        let question = |(ask, verdict): &(Ask, Verdict)| {
-            let Request { permission_type, repository, image, action, .. } = ask.request();
+        let question = |Asked { question, verdict, is_through_anonymous }: &Asked| {
+            let [permission_type, repository, image, action] = question;
+            let mut decision = decision_json(verdict);
+            if *is_through_anonymous {
+                decision["reason"] = GRANTED_TO_ANONYMOUS.into();
+            }
             json!({
                 "resource": { "type": permission_type, "repository": repository, "image": image },
                 "action": action,
-                "decision": decision_json(verdict),
+                "decision": decision,
             })
         };
         json!({
             "allowed": self.refusal.is_none(),
             "only_if_tag_is_new": self.needs_a_new_tag,
             "status": self.refusal.as_ref().map_or(200, Refusal::status),
-            "cause": self.refusal.as_ref().and_then(Refusal::reason).map(|(_, cause)| cause),
+            "cause": self.refusal.as_ref().and_then(Refusal::cause),
             "mount": self.mount.map(|mount| json!({ "host": mount.host, "path": mount.path, "kind": mount.kind.name() })),
-            "questions": self.answers.iter().map(question).collect::<Vec<_>>(),
+            "questions": self.asked.iter().map(question).collect::<Vec<_>>(),
         })
     }
 }

@@ -10,6 +10,8 @@ mod health;
 mod init;
 mod output;
 mod permissions;
+#[cfg(feature = "gateway")]
+mod probe;
 mod question;
 mod remote;
 mod schema;
@@ -18,6 +20,7 @@ mod sources;
 mod status;
 mod test;
 mod validate;
+mod verdict;
 mod who_can;
 
 use std::process::ExitCode;
@@ -58,6 +61,9 @@ enum Command {
     Status(remote::ServerArgs),
     /// Ask either port of a server whether it is serving
     Health(remote::ServerArgs),
+    /// Find out whether a proxy really asks the gateway, with no credentials and no harm
+    #[cfg(feature = "gateway")]
+    Probe(probe::Args),
     /// Report every mistake in a policy
     Validate(validate::Args),
     /// Run a policy author's expected decisions
@@ -111,6 +117,8 @@ impl Program {
             Command::WhoCan(args) => who_can::run(args, &sources),
             Command::Status(args) => status::run(&args),
             Command::Health(args) => health::run(&args),
+            #[cfg(feature = "gateway")]
+            Command::Probe(args) => probe::run(&args),
             Command::Validate(args) => validate::run(&args, &sources),
             Command::Test(args) => test::run(&args, &sources),
             Command::Diff(args) => diff::run(&args),

@@ -10,8 +10,8 @@ use serde_json::{Value, json};
 use super::{
     Outcome, Sources,
     backend::{BackendArgs, Verdict},
-    check::{decision_json, explanation_lines},
     output::{self, name},
+    verdict::{decision_json, explanation_lines},
 };
 use crate::{
     format::test_file::{self, Case},

@@ -1,50 +1,76 @@
 //! Decides about a registry's HTTP request, for a reverse proxy: who sent it, and what it asks.
 //!
-//! [`mapping`] is a pure function from a request to questions. [`identity`] checks credentials.
-//! The answers come from the service, like those of any other front.
+//! [`mapping`] is a pure function from a request to questions, and [`ruling`] one from the policy's
+//! answers to an allow or a refusal. [`identity`] checks credentials.
 
+mod check;
 pub(crate) mod config;
-mod host;
+mod docker_token;
+pub(crate) mod echo;
+pub(crate) mod host;
 mod http_client;
 pub(crate) mod identity;
 pub(crate) mod mapping;
 mod pattern;
 mod refusal;
+mod response;
+pub(crate) mod ruling;
 mod settings;
 mod upstream;
 
-use std::{path::Path, sync::Arc};
+use std::{
+    path::{Path, PathBuf},
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
+};
 
-use config::Mount;
-use identity::{Hashers, Identity};
-use mapping::{Ask, HttpRequest, Need};
-pub(crate) use refusal::{Refusal, Response};
+use check::Check;
+use docker_token::DockerTokens;
+pub(crate) use docker_token::endpoint::TokenRequest;
+use identity::Hashers;
+use mapping::HttpRequest;
+pub(crate) use refusal::Refusal;
+pub(crate) use response::Response;
 use settings::Settings;
 
 use crate::{
-    policy::{Decision, Request},
     reload::secrets::{Condition, Secret},
     service::Service,
     source::SourceError,
-    telemetry::{Call, GatewayCall},
+    telemetry::Call,
 };
 
 pub(crate) struct Gateway {
     settings: Secret<Settings>,
     hashers: Hashers,
+    docker_tokens: DockerTokens,
+    /// The minute in which a proxy's fault was last logged.
+    proxy_fault_logged_in: AtomicU64,
 }
 
 impl Gateway {
     /// Reads the file and those that it names, and follows them. `threads` is how many answer
     /// requests.
-    pub(crate) fn start(file: &Path, threads: usize) -> Result<Self, SourceError> {
-        let settings = Settings::follow(file, &Arc::default())?;
-        Ok(Self { settings, hashers: Hashers::beside(threads) })
+    pub(crate) fn start(
+        file: &Path,
+        token_key_file: Option<PathBuf>,
+        threads: usize,
+    ) -> Result<Self, SourceError> {
+        let reloads = Arc::default();
+        Ok(Self {
+            docker_tokens: DockerTokens::start(token_key_file, &reloads)?,
+            settings: Settings::follow(file, &reloads)?,
+            hashers: Hashers::beside(threads),
+            proxy_fault_logged_in: AtomicU64::new(0),
+        })
     }
 
     pub(crate) fn force_reload(&self) {
         self.settings.force_reload();
         self.settings.current().identities.force_reload();
+        self.docker_tokens.key_file().into_iter().for_each(Secret::force_reload);
     }
 
     pub(crate) fn reloads(&self) -> (u64, u64) {
@@ -52,97 +78,53 @@ impl Gateway {
     }
 
     pub(crate) fn conditions(&self) -> Vec<Condition> {
-        [vec![self.settings.condition()], self.settings.current().identities.conditions()].concat()
+        let mut conditions = vec![self.settings.condition()];
+        conditions.extend(self.settings.current().identities.conditions());
+        conditions.extend(self.docker_tokens.key_file().map(Secret::condition));
+        conditions
     }
 
-    /// `request` is an error if the proxy's message does not describe one. `None` is an allow.
+    /// `None` is an allow.
     pub(crate) async fn check(
         &self,
         service: &Service,
         call: Call<'_>,
-        request: Result<HttpRequest<'_>, Refusal>,
+        request: &HttpRequest<'_>,
     ) -> Option<Response> {
+        if let Some(fault) = &request.proxy_fault {
+            self.log_proxy_fault(fault);
+        }
         let settings = Arc::clone(&self.settings.current());
-        let mut check =
-            Check { service, call, about: GatewayCall::default(), mount: None, user: None };
-        let refusal = check.run(&settings, &self.hashers, request).await.err();
-        if let Some((reason, cause)) = refusal.as_ref().and_then(Refusal::reason) {
-            let call =
-                Call { gateway: Some(GatewayCall { cause: Some(cause), ..check.about }), ..call };
-            service.record_refusal(call, check.asking(&Ask::default()), reason);
-        }
-        if let (Some(span), Some(Refusal::Unavailable(cause))) = (call.span, &refusal) {
-            span.fail(cause);
-        }
-        let response = refusal.map(|refusal| refusal.response(check.mount.map(|mount| mount.kind)));
-        service
-            .telemetry
-            .metrics
-            .count_gateway_response(response.as_ref().map_or(200, |it| it.status));
+        let response =
+            Check { gateway: self, settings: &settings, service, call }.run(request).await;
+        let status = response.as_ref().map_or(200, |response| response.status);
+        service.telemetry.metrics.count_gateway_response(status);
         response
     }
-}
 
-/// One request, and what has been found out about it so far.
-struct Check<'a> {
-    service: &'a Service,
-    call: Call<'a>,
-    about: GatewayCall<'a>,
-    mount: Option<&'a Mount>,
-    user: Option<Arc<Identity>>,
-}
-
-impl<'a> Check<'a> {
-    async fn run(
-        &mut self,
-        settings: &'a Settings,
-        hashers: &Hashers,
-        request: Result<HttpRequest<'a>, Refusal>,
-    ) -> Result<(), Refusal> {
-        let request = request?;
-        self.about.method = request.method;
-        let (mount, need) = mapping::map(&settings.mounts, &request);
-        (self.mount, self.about.mount) = (mount, mount.map_or("", |mount| &mount.path));
-        let need = need?;
-        self.user = settings.identities.identify(request.headers.authorization, hashers).await?;
-
-        let asks = match need {
-            Need::All(asks) => asks,
-            Need::SignIn { .. } if self.user.is_none() => return Err(Refusal::NoCredentials),
-            Need::SignIn { base, admits_anyone: false } => vec![base],
-            Need::SignIn { base, admits_anyone: true } => {
-                return self.verdict(self.service.admit(self.call(), self.asking(&base)));
-            }
-            Need::Tag { create, overwrite, manifest } => {
-                let allows = |ask| self.service.would_allow(self.asking(ask));
-                let is_new = !allows(&overwrite)
-                    && (!allows(&create) || settings.upstreams.lacks(mount, &manifest).await?);
-                vec![if is_new { create } else { overwrite }]
-            }
-        };
-        let mut is_allowed = true;
-        let requests = asks.iter().map(|ask| self.asking(ask));
-        let answered = self.service.authorize_each(self.call(), requests, |answer| {
-            is_allowed &= answer.is_ok_and(|answer| answer.decision == Decision::Granted);
-            Ok(())
-        });
-        self.verdict(is_allowed && answered.is_ok())
+    pub(crate) fn issues_tokens(&self) -> bool {
+        self.settings.current().mounts.iter().any(|mount| mount.token_url.is_some())
     }
 
-    fn call(&self) -> Call<'a> {
-        Call { gateway: Some(self.about), ..self.call }
+    pub(crate) async fn token(
+        &self,
+        service: &Service,
+        call: Call<'_>,
+        request: TokenRequest<'_>,
+    ) -> Response {
+        let settings = Arc::clone(&self.settings.current());
+        let check = Check { gateway: self, settings: &settings, service, call };
+        docker_token::endpoint::answer(&check, request).await
     }
 
-    fn asking<'r>(&'r self, ask: &'r Ask) -> Request<'r> {
-        match self.user.as_deref() {
-            Some(Identity { user, auth_type, roles }) => {
-                Request { user, auth_type, roles, ..ask.request() }
-            }
-            None => ask.request(),
+    /// The decision log may be off. Any client can cause this, so it is logged once a minute.
+    fn log_proxy_fault(&self, fault: &Refusal) {
+        let minute = jsonwebtoken::get_current_timestamp() / 60;
+        if self.proxy_fault_logged_in.swap(minute, Ordering::Relaxed) != minute {
+            tracing::warn!(
+                cause = fault.cause(),
+                "refused a request for the way its proxy described it"
+            );
         }
-    }
-
-    fn verdict(&self, is_allowed: bool) -> Result<(), Refusal> {
-        if is_allowed { Ok(()) } else { Err(Refusal::Denied { is_anonymous: self.user.is_none() }) }
     }
 }

@@ -1,10 +1,6 @@
-//! Why a request is not let through, and what its client is told.
+//! Why a request is not let through.
 
 use std::borrow::Cow;
-
-use serde_json::json;
-
-use super::config::Kind;
 
 /// A cause is for the decision log. It never quotes the request, which may hold a token.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,6 +9,12 @@ pub(crate) enum Refusal {
     Denied {
         is_anonymous: bool,
     },
+    /// The user may push a new tag, but may not replace this one.
+    TagExists {
+        is_anonymous: bool,
+    },
+    /// The user may push, but may not pull the image that a blob would be mounted from.
+    BlobNotMounted,
     /// Only a signed-in user may ask this.
     NoCredentials,
     WrongCredentials(Cow<'static, str>),
@@ -23,36 +25,48 @@ pub(crate) enum Refusal {
     Ambiguous(&'static str),
     /// `npm login` and its kin, which would hand out the registry's own tokens.
     NpmAccount,
+    /// It comes from `artifact-pdp probe`.
+    Probe,
     Unavailable(&'static str),
 }
 
-#[derive(Debug)]
-pub(crate) struct Response {
-    pub(crate) status: u16,
-    pub(crate) headers: Vec<(&'static str, &'static str)>,
-    pub(crate) body: String,
-}
-
 const NPM_ACCOUNT: &str = "npm login is not supported here; set _auth or _authToken in .npmrc";
+const TAG_EXISTS: &str = "this tag already exists, and you may not replace it; push a new tag";
+const NOT_MOUNTED: &str = "the blob cannot be mounted from that image; upload it instead";
 
 impl Refusal {
     pub(super) const fn wrong(cause: &'static str) -> Self {
         Self::WrongCredentials(Cow::Borrowed(cause))
     }
 
-    /// A name and a cause for the log; `None` if the policy decided, which is logged already.
-    pub(crate) fn reason(&self) -> Option<(&'static str, &str)> {
+    /// Its name in the log; `None` if the policy's answers give the reason.
+    pub(crate) fn reason(&self) -> Option<&'static str> {
+        Some(match self {
+            Self::Denied { .. } | Self::TagExists { .. } | Self::BlobNotMounted => return None,
+            Self::NoCredentials => "no_credentials",
+            Self::WrongCredentials(_) => "wrong_credentials",
+            Self::NoMount => "no_mount",
+            Self::Unknown(_) | Self::NpmAccount => "unknown_request",
+            Self::Ambiguous(_) => "ambiguous_request",
+            Self::Probe => "probe",
+            Self::Unavailable(_) => "unavailable",
+        })
+    }
+
+    /// For the operator.
+    pub(crate) fn cause(&self) -> Option<&str> {
         Some(match self {
             Self::Denied { .. } => return None,
-            Self::NoCredentials => {
-                ("no_credentials", "a client sends credentials only once its ping is challenged")
+            Self::TagExists { .. } => "the tag exists, and is not among `mutable_tags`",
+            Self::BlobNotMounted => {
+                "the user may not pull the blob's source, so it must be uploaded"
             }
-            Self::WrongCredentials(cause) => ("wrong_credentials", cause),
-            Self::NoMount => ("no_mount", "no mount has this host and path"),
-            Self::Unknown(cause) => ("unknown_request", cause),
-            Self::NpmAccount => ("unknown_request", NPM_ACCOUNT),
-            Self::Ambiguous(cause) => ("ambiguous_request", cause),
-            Self::Unavailable(cause) => ("unavailable", cause),
+            Self::NoCredentials => "a client sends credentials only once its ping is challenged",
+            Self::WrongCredentials(cause) => cause,
+            Self::NoMount => "no mount has this host and path",
+            Self::Unknown(cause) | Self::Ambiguous(cause) | Self::Unavailable(cause) => cause,
+            Self::NpmAccount => NPM_ACCOUNT,
+            Self::Probe => "the request comes from `artifact-pdp probe`",
         })
     }
 
@@ -60,36 +74,28 @@ impl Refusal {
     pub(crate) fn status(&self) -> u16 {
         match self {
             Self::Denied { is_anonymous: true }
+            | Self::TagExists { is_anonymous: true }
+            // containerd uploads the blob after a 401, but gives up the push after a 403.
+            | Self::BlobNotMounted
             | Self::NoCredentials
-            | Self::WrongCredentials(_) => 401,
+            | Self::WrongCredentials(_)
+            | Self::Probe => 401,
             Self::Unavailable(_) => 503,
             _ => 403,
         }
     }
 
-    /// In the form that the kind's clients print. It says nothing about the policy.
-    pub(crate) fn response(&self, kind: Option<Kind>) -> Response {
-        let status = self.status();
-        let (code, message) = match status {
-            401 => ("UNAUTHORIZED", "authentication required"),
-            503 => ("UNAVAILABLE", "access cannot be checked now; try again"),
-            _ if *self == Self::NpmAccount => ("DENIED", NPM_ACCOUNT),
-            _ => ("DENIED", "access denied"),
-        };
-        let (content_type, body) = match kind {
-            Some(Kind::Oci) => (
-                "application/json",
-                json!({ "errors": [{ "code": code, "message": message }] }).to_string(),
-            ),
-            Some(Kind::Npm) => ("application/json", json!({ "error": message }).to_string()),
-            _ => ("text/plain; charset=utf-8", message.to_owned()),
-        };
-        let headers = [
-            Some(("content-type", content_type)),
-            (status == 401).then_some(("www-authenticate", r#"Basic realm="registry""#)),
-            (kind == Some(Kind::Oci))
-                .then_some(("docker-distribution-api-version", "registry/2.0")),
-        ];
-        Response { status, headers: headers.into_iter().flatten().collect(), body: body + "\n" }
+    /// For the client. It says nothing about the policy, except to someone who may push.
+    ///
+    /// nginx copies it into JSON as it is, so it has no quotes and no backslashes.
+    pub(super) fn advice(&self) -> &'static str {
+        match (self, self.status()) {
+            (Self::NpmAccount, _) => NPM_ACCOUNT,
+            (Self::TagExists { .. }, _) => TAG_EXISTS,
+            (Self::BlobNotMounted, _) => NOT_MOUNTED,
+            (_, 401) => "authentication required",
+            (_, 503) => "access cannot be checked now; try again",
+            _ => "access denied",
+        }
     }
 }

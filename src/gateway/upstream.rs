@@ -40,12 +40,8 @@ impl Upstreams {
     }
 
     /// Whether it is sure that there is nothing at `manifest`, a path below `/v2/`.
-    pub(super) async fn lacks(
-        &self,
-        mount: Option<&Mount>,
-        manifest: &str,
-    ) -> Result<bool, Refusal> {
-        let wanted = mount.and_then(|mount| mount.upstream.as_ref());
+    pub(super) async fn lacks(&self, mount: &Mount, manifest: &str) -> Result<bool, Refusal> {
+        let wanted = mount.upstream.as_ref();
         let Some((base, client)) = self.0.iter().find(|(base, _)| Some(base) == wanted) else {
             return Ok(false);
         };

@@ -153,7 +153,8 @@ impl Service {
         outcome
     }
 
-    fn record<'r>(
+    /// Counts, traces and logs the outcome of each request.
+    pub(crate) fn record<'r>(
         &self,
         call: Call<'_>,
         revision: &str,
@@ -167,43 +168,6 @@ impl Service {
         if let Some(log) = &self.telemetry.decision_log {
             log.record(call, revision, requests.into_iter().zip(outcomes.iter().copied()));
         }
-    }
-}
-
-#[cfg(feature = "gateway")]
-impl Service {
-    /// Decides without recording, to choose which question to ask.
-    pub(crate) fn would_allow(&self, request: Request<'_>) -> bool {
-        let answer = answers::authorize(&self.policy.status().snapshot, request);
-        answer.is_ok_and(|answer| answer.decision.is_allowed())
-    }
-
-    /// Allows any user who is neither disabled nor invalid, whatever its grants.
-    pub(crate) fn admit(&self, call: Call<'_>, request: Request<'_>) -> bool {
-        use crate::policy::Decision::{Granted, NoMatchingGrant};
-
-        let snapshot = &self.policy.status().snapshot;
-        let outcome = match outcome_of(&answers::authorize(snapshot, request)) {
-            Outcome::Decided(kind, NoMatchingGrant) => Outcome::Decided(kind, Granted),
-            outcome => outcome,
-        };
-        self.record(call, snapshot.revision(), [request], &[outcome]);
-        matches!(outcome, Outcome::Decided(_, Granted))
-    }
-
-    /// For a request that a front refused without asking.
-    pub(crate) fn record_refusal(
-        &self,
-        call: Call<'_>,
-        request: Request<'_>,
-        reason: &'static str,
-    ) {
-        self.record(
-            call,
-            self.policy.status().snapshot.revision(),
-            [request],
-            &[Outcome::Refused(reason)],
-        );
     }
 }
 

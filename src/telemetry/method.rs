@@ -1,7 +1,7 @@
 //! The calls that the fronts answer.
 
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "gateway"), expect(dead_code, reason = "two are the gateway's"))]
+#[cfg_attr(not(feature = "gateway"), expect(dead_code, reason = "three are the gateway's"))]
 pub(crate) enum Method {
     Authorize,
     BatchAuthorize,
@@ -11,10 +11,11 @@ pub(crate) enum Method {
     WatchPolicy,
     Check,
     ForwardAuth,
+    Token,
 }
 
 /// In the order of the variants. The last part is the label in metrics.
-const SPAN_NAMES: [&str; 8] = [
+const SPAN_NAMES: [&str; 9] = [
     "artifactpdp.v1.PolicyService/Authorize",
     "artifactpdp.v1.PolicyService/BatchAuthorize",
     "artifactpdp.v1.PolicyService/ListPermissions",
@@ -23,6 +24,7 @@ const SPAN_NAMES: [&str; 8] = [
     "artifactpdp.v1.PolicyService/WatchPolicy",
     "envoy.service.auth.v3.Authorization/Check",
     "ForwardAuth",
+    "Token",
 ];
 
 impl Method {

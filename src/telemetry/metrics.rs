@@ -159,6 +159,8 @@ impl Metrics {
                     2 * kind as usize + usize::from(decision.is_allowed())
                 }
                 #[cfg(feature = "gateway")]
+                Outcome::GrantedToAnonymous(kind) => 2 * kind as usize + 1,
+                #[cfg(feature = "gateway")]
                 Outcome::Refused(_) => continue,
                 Outcome::Invalid => DECISION_SERIES - 1,
             }] += 1;

@@ -53,16 +53,22 @@ pub(crate) struct Call<'a> {
 pub(crate) struct GatewayCall<'a> {
     pub(crate) mount: &'a str,
     pub(crate) method: &'a str,
-    /// Why it was refused before the policy was asked.
+    /// Why it was refused, where the policy's answer does not say it all.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) cause: Option<&'a str>,
 }
+
+#[cfg(feature = "gateway")]
+pub(crate) const GRANTED_TO_ANONYMOUS: &str = "granted_to_anonymous";
 
 /// How a request ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Outcome {
     Decided(PermissionType, Decision),
     Invalid,
+    /// The user lacks the grant, and the gateway allows what `anonymous` may do.
+    #[cfg(feature = "gateway")]
+    GrantedToAnonymous(PermissionType),
     /// The policy was not asked, for the reason of this name.
     #[cfg(feature = "gateway")]
     Refused(&'static str),
@@ -76,6 +82,8 @@ impl Outcome {
                 (if decision.is_allowed() { "allow" } else { "deny" }, reason_name(decision))
             }
             Self::Invalid => ("invalid", "invalid_request"),
+            #[cfg(feature = "gateway")]
+            Self::GrantedToAnonymous(_) => ("allow", GRANTED_TO_ANONYMOUS),
             #[cfg(feature = "gateway")]
             Self::Refused(reason) => ("deny", reason),
         }

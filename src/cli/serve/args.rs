@@ -47,6 +47,16 @@ pub(in crate::cli) struct Args {
         help_heading = "Gateway"
     )]
     pub(super) gateway_listen: String,
+    /// Keys for Docker's tokens, one a line, so that replicas accept each other's; the first is used for new tokens
+    #[cfg(feature = "gateway")]
+    #[arg(
+        long,
+        env = "PDP_GATEWAY_TOKEN_KEY_FILE",
+        value_name = "FILE",
+        requires = "gateway",
+        help_heading = "Gateway"
+    )]
+    pub(super) gateway_token_key_file: Option<PathBuf>,
 
     /// What to do when some users or roles have errors
     #[arg(

@@ -19,10 +19,7 @@ use super::{
     sources::Location,
 };
 use crate::{
-    reload::{
-        LivePolicy, OnInvalid, Options,
-        secrets::{CredentialKind, Secret},
-    },
+    reload::{LivePolicy, OnInvalid, Options},
     server::{
         Server, StartError,
         auth::{Credentials, tls, tokens::Tokens},
@@ -87,9 +84,7 @@ fn prepare(args: Args, sources: &Sources, service_log: LogWriter) -> Result<Serv
     let checks_client_certificates = args.tls_client_ca.is_some();
     let tls_files: Vec<_> =
         [args.tls_cert, args.tls_key, args.tls_client_ca].into_iter().flatten().collect();
-    let tls = (!tls_files.is_empty())
-        .then(|| Secret::follow_whole(CredentialKind::Tls, tls_files, tls::server_config))
-        .transpose()?;
+    let tls = (!tls_files.is_empty()).then(|| tls::follow(tls_files)).transpose()?;
     let tokens = args.token_file.map(Tokens::follow).transpose()?;
     // This follows the affinity mask and the cgroup's CPU quota.
     let threads =
@@ -97,7 +92,10 @@ fn prepare(args: Args, sources: &Sources, service_log: LogWriter) -> Result<Serv
     #[cfg(feature = "gateway")]
     let gateway = args
         .gateway
-        .map(|file| crate::gateway::Gateway::start(&file, threads).map(Arc::new))
+        .map(|file| {
+            crate::gateway::Gateway::start(&file, args.gateway_token_key_file, threads)
+                .map(Arc::new)
+        })
         .transpose()?;
     let decision_log = args.decision_log.as_deref().map(logs::start_decision_log).transpose()?;
 

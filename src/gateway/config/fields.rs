@@ -98,6 +98,11 @@ impl<'r, 't, 'n> Fields<'r, 't, 'n> {
         self.text_of(node)
     }
 
+    pub(super) fn texts(&mut self, key: &str) -> Vec<String> {
+        let items = self.given(key).map_or(&[][..], Node::items);
+        items.iter().filter_map(|item| self.text_of(item)).collect()
+    }
+
     /// A blank one is the same as none.
     pub(super) fn prefix(&mut self, key: &str) -> Option<String> {
         self.text_of(self.node(key).filter(|node| !node.is_null())?)
@@ -114,6 +119,11 @@ impl<'r, 't, 'n> Fields<'r, 't, 'n> {
         if text.contains(char::REPLACEMENT_CHARACTER) {
             self.report
                 .error(node, "this value has bytes that are not UTF-8; save the file as UTF-8");
+        }
+        if typed.contains("${") && text.contains("${") {
+            let why =
+                "this `${` is taken as text; a variable is written `${NAME}` or `${NAME:-default}`";
+            self.report.warning(node, why);
         }
         (self.report.error_count() == errors_before).then(|| text.into())
     }

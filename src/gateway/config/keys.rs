@@ -9,6 +9,8 @@ pub(super) struct Key {
 #[derive(Clone, Copy)]
 pub(super) enum Shape {
     Text,
+    /// A list of texts, or one.
+    Texts,
     Flag,
     OneOf(&'static [&'static str]),
     /// Each claim's name, with a value or a list of them.
@@ -61,7 +63,13 @@ pub(super) const MOUNT: &[Key] = &[
     text("repository", "Its name in the policy. Without one, the next segment names it."),
     text("host", "Limits the mount to one host."),
     text("upstream", "For `oci`: the registry's address, to ask whether a tag exists."),
-    key("push_overwrites", Shape::Flag, "For `oci`: `push` may replace a tag."),
+    key("push_overwrites", Shape::Flag, "For `oci`: `push` may replace any tag."),
+    key(
+        "mutable_tags",
+        Shape::Texts,
+        "For `oci`: the tags that `push` may replace, as `*` patterns.",
+    ),
+    text("token_url", "For `oci`: the address at which clients reach the gateway's `/token`."),
 ];
 
 pub(super) fn names(keys: &[Key]) -> Vec<&'static str> {

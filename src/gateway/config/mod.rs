@@ -40,15 +40,22 @@ impl Config {
         Self::parse(path, &read_small_file(path)?).map_err(|invalid| invalid.error)
     }
 
+    /// Passes over `identities`, whose variables may be set only where the server runs.
+    pub(crate) fn read_mounts(path: &Path) -> Result<Vec<Mount>, SourceError> {
+        let (mounts, diagnostics) = read_with(path, &read_small_file(path)?, |report, root| {
+            let nodes = read_outline(report, root).mounts;
+            read_mounts(report, nodes)
+        });
+        let is_valid = !diagnostics.iter().any(Diagnostic::is_error);
+        mounts.filter(|_| is_valid).ok_or_else(|| SourceError::invalid(diagnostics))
+    }
+
     pub(crate) fn parse(path: &Path, bytes: &[u8]) -> Result<Self, Box<InvalidConfig>> {
-        let (sections, mut diagnostics) =
-            read_file(&path.display().to_string(), bytes, 0, |report, root| {
-                read_sections(report, root, path)
-            });
-        // An address may hold a password.
-        for found in &mut diagnostics {
-            found.excerpt.take_if(|line| line.contains('@'));
-        }
+        let (sections, diagnostics) = read_with(path, bytes, |report, root| {
+            let outline = read_outline(report, root);
+            let listed = read_identities(report, outline.identities, path);
+            (outline.lists_every_identity.then_some(listed), read_mounts(report, outline.mounts))
+        });
         match sections.unwrap_or_default() {
             (Some(listed), mounts) if !diagnostics.iter().any(Diagnostic::is_error) => {
                 let identities = listed.into_iter().filter_map(|entry| entry.provider).collect();
@@ -61,11 +68,28 @@ impl Config {
     }
 }
 
-fn read_sections(
-    report: &mut Report<'_>,
-    root: &Node,
+fn read_with<T>(
     path: &Path,
-) -> (Option<Vec<Listed>>, Vec<Mount>) {
+    bytes: &[u8],
+    read: impl FnOnce(&mut Report<'_>, &Node) -> T,
+) -> (Option<T>, Vec<Diagnostic>) {
+    let (value, mut diagnostics) = read_file(&path.display().to_string(), bytes, 0, read);
+    // An address may hold a password.
+    for found in &mut diagnostics {
+        found.excerpt.take_if(|line| line.contains('@'));
+    }
+    (value, diagnostics)
+}
+
+/// The top level of the file.
+struct Outline<'n> {
+    identities: &'n [Node],
+    mounts: &'n [Node],
+    /// No mistake at this level could hide further identities.
+    lists_every_identity: bool,
+}
+
+fn read_outline<'n>(report: &mut Report<'_>, root: &'n Node) -> Outline<'n> {
     let mut fields = Fields::of(report, root, "a gateway file, with `identities` and `mounts`");
     fields.skip_templates();
     fields.allow_only(&["identities", "mounts"]);
@@ -78,16 +102,22 @@ fn read_sections(
     );
     let is_a_list =
         fields.node("identities").is_some_and(|node| matches!(node.value, Value::List(_)));
-    let lists_all = !fields.has_errors() || (is_a_list && !fields.has_repeated_key());
+    let lists_every_identity = !fields.has_errors() || (is_a_list && !fields.has_repeated_key());
+    Outline { identities, mounts, lists_every_identity }
+}
 
-    let listed: Vec<_> = identities.iter().map(|node| provider::read(report, node, path)).collect();
-    let valid = identities.iter().zip(&listed);
+fn read_identities(report: &mut Report<'_>, nodes: &[Node], path: &Path) -> Vec<Listed> {
+    let listed: Vec<_> = nodes.iter().map(|node| provider::read(report, node, path)).collect();
+    let valid = nodes.iter().zip(&listed);
     let valid = valid.filter_map(|(node, entry)| Some((node, entry.provider.as_ref()?)));
     clashes::warn(report, &valid.collect::<Vec<_>>());
+    listed
+}
 
-    let mut read = Vec::new();
-    for node in mounts {
-        read.extend(mount::read(report, node, &read));
+fn read_mounts(report: &mut Report<'_>, nodes: &[Node]) -> Vec<Mount> {
+    let mut mounts = Vec::new();
+    for node in nodes {
+        mounts.extend(mount::read(report, node, &mounts));
     }
-    (lists_all.then_some(listed), read)
+    mounts
 }

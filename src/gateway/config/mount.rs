@@ -8,7 +8,10 @@ use super::{
 };
 use crate::{
     format::{read::Report, yaml::Node},
-    gateway::host::{host_name, is_host_name},
+    gateway::{
+        host::{host_name, is_host_name},
+        pattern,
+    },
     policy::MAX_NAME_BYTES,
 };
 
@@ -22,6 +25,15 @@ pub(crate) struct Mount {
     pub(crate) host: Option<String>,
     pub(crate) upstream: Option<String>,
     pub(crate) push_overwrites: bool,
+    pub(crate) mutable_tags: Vec<String>,
+    pub(crate) token_url: Option<String>,
+}
+
+impl Mount {
+    pub(crate) fn lets_push_replace(&self, tag: &str) -> bool {
+        self.push_overwrites
+            || self.mutable_tags.iter().any(|mutable| pattern::matches(mutable, tag))
+    }
 }
 
 /// In the order of [`keys::KINDS`].
@@ -54,6 +66,8 @@ pub(super) fn read(report: &mut Report<'_>, node: &Node, earlier: &[Mount]) -> O
         host: fields.text("host").map(|host| host_name(&host).to_ascii_lowercase()),
         upstream: fields.text("upstream"),
         push_overwrites: fields.flag("push_overwrites"),
+        mutable_tags: fields.texts("mutable_tags"),
+        token_url: fields.text("token_url"),
     };
     check_place(&mut fields, &mount, earlier);
     check_oci_keys(&mut fields, &mount);
@@ -96,9 +110,12 @@ fn check_place(fields: &mut Fields<'_, '_, '_>, mount: &Mount, earlier: &[Mount]
 }
 
 fn check_oci_keys(fields: &mut Fields<'_, '_, '_>, mount: &Mount) {
-    for (key, is_set) in
-        [("upstream", mount.upstream.is_some()), ("push_overwrites", mount.push_overwrites)]
-    {
+    for (key, is_set) in [
+        ("upstream", mount.upstream.is_some()),
+        ("push_overwrites", mount.push_overwrites),
+        ("mutable_tags", !mount.mutable_tags.is_empty()),
+        ("token_url", mount.token_url.is_some()),
+    ] {
         let why = format!("only an `oci` mount has `{key}`");
         fields.require(mount.kind == Kind::Oci || !is_set, key, &why);
     }
@@ -112,5 +129,24 @@ fn check_oci_keys(fields: &mut Fields<'_, '_, '_>, mount: &Mount) {
         mount.upstream.as_deref().is_none_or(|url| web_address(url).is_some_and(is_base)),
         "upstream",
         "`upstream` is the registry's http:// or https:// address, without `/v2/`",
+    );
+    let is_pattern = |tag: &String| {
+        !tag.is_empty() && tag.chars().all(|c| c.is_ascii_alphanumeric() || "._-*".contains(c))
+    };
+    fields.require(
+        mount.mutable_tags.iter().all(is_pattern),
+        "mutable_tags",
+        "each of `mutable_tags` is a tag, with letters, digits and `._-`, in which `*` matches anything; write a list, such as `[latest, \"sha256-*\"]`",
+    );
+    // It goes into a header, between quotes.
+    let is_token_url = |text: &str| {
+        text.chars().all(|c| c.is_ascii_graphic() && !"\"\\@".contains(c))
+            && text.contains("://")
+            && web_address(text).is_some_and(|url| url.path() != "/")
+    };
+    fields.require(
+        mount.token_url.as_deref().is_none_or(is_token_url),
+        "token_url",
+        "`token_url` is the whole address at which clients reach the gateway's /token through the proxy, such as https://registry.example/token",
     );
 }

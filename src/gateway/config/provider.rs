@@ -148,6 +148,9 @@ pub(super) fn read(report: &mut Report<'_>, node: &Node, config: &Path) -> Liste
 fn path(fields: &mut Fields<'_, '_, '_>, key: &str, config: &Path) -> Option<PathBuf> {
     let file = fields.text(key)?;
     fields.require(!file.is_empty(), key, &format!("`{key}` is empty; name a file"));
+    // Later messages show the path.
+    let is_a_token = file.starts_with("eyJ") && file.len() > 64;
+    fields.require(!is_a_token, key, &format!("`{key}` takes the path of a file, not a token"));
     Some(beside(config, Path::new(&file)))
 }
 
@@ -199,11 +202,12 @@ fn key_source(fields: &mut Fields<'_, '_, '_>, issuer: &str, config: &Path) -> K
         }
         return KeySource::File(file);
     }
-    let url = web_address(issuer).filter(|url| url.username().is_empty());
+    let url =
+        web_address(issuer).filter(|url| url.username().is_empty() && url.password().is_none());
     fields.require(
         url.is_some(),
         "issuer",
-        "`issuer` must be an https:// address, unless there is a `jwks_file`",
+        "`issuer` must be an https:// address with no user or password, unless there is a `jwks_file`",
     );
     let is_private = url.is_some_and(|url| url.scheme() == "https" || is_loopback(&url));
     fields.require(

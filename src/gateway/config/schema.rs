@@ -9,6 +9,9 @@ fn property(key: &Key) -> (String, Value) {
     let scalars = json!({ "anyOf": [scalar, { "type": "array", "minItems": 1, "items": scalar }] });
     let mut schema = match key.shape {
         Shape::Text => json!({ "type": ["string", "number"] }),
+        Shape::Texts => {
+            json!({ "type": ["array", "string"], "items": { "type": ["string", "number"] } })
+        }
         Shape::Flag => {
             json!({ "anyOf": [{ "type": "boolean" }, { "type": "string", "pattern": "\\$\\{" }] })
         }

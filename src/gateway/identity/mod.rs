@@ -9,13 +9,14 @@ mod user;
 
 use std::sync::Arc;
 
-use authorization::{Authorization, Basic};
+pub(super) use authorization::{Authorization, Basic};
 pub(super) use htpasswd::Hashers;
 use oidc::{Issuer, Rejection};
 use passwords::PasswordFile;
 pub(super) use sources::Starter;
 pub(crate) use sources::check_files;
-pub(crate) use user::Identity;
+use user::Credential;
+pub(super) use user::{Identity, Proof};
 
 use super::{
     Refusal,
@@ -100,26 +101,57 @@ impl Identities {
         conditions
     }
 
-    /// `None` is a request without credentials.
+    /// Takes an `Authorization` header. `None` is a request without credentials.
     pub(super) async fn identify(
         &self,
-        authorization: Option<&[u8]>,
+        header: &[u8],
         hashers: &Hashers,
     ) -> Result<Option<Arc<Identity>>, Refusal> {
-        match authorization.map(Authorization::parse).transpose()? {
-            None => Ok(None),
-            Some(Authorization::Token(token)) => {
-                Ok(Some(oidc::identify(&self.issuers, token).await?))
+        self.identify_sender(&Authorization::parse(header)?, hashers).await
+    }
+
+    /// Checks credentials now. Returns a proof for [`Self::recall`], and when it ends, if it does.
+    pub(super) async fn prove(
+        &self,
+        sent: Authorization<'_>,
+        hashers: &Hashers,
+    ) -> Result<(Proof, Option<u64>), Refusal> {
+        let identity = self.identify_sender(&sent, hashers).await?;
+        Ok(match (identity.map(|identity| identity.credential), sent) {
+            (
+                Some(Credential::Password { fingerprint }),
+                Authorization::Basic(Basic { user, .. }),
+            ) => (Proof::Password { user, fingerprint }, None),
+            (Some(Credential::Token { expires }), sent) => {
+                (Proof::Token(sent.token().to_vec()), Some(expires))
             }
+            _ => (Proof::Nobody, None),
+        })
+    }
+
+    /// Who the credentials behind a proof would sign in as now.
+    pub(super) async fn recall(&self, proof: Proof) -> Result<Option<Arc<Identity>>, Refusal> {
+        Ok(match proof {
+            Proof::Nobody => None,
+            Proof::Password { user, fingerprint } => {
+                Some(passwords::recall(&self.passwords, &user, fingerprint)?)
+            }
+            Proof::Token(token) => Some(oidc::identify(&self.issuers, &token).await?),
+        })
+    }
+
+    async fn identify_sender(
+        &self,
+        sent: &Authorization<'_>,
+        hashers: &Hashers,
+    ) -> Result<Option<Arc<Identity>>, Refusal> {
+        match sent {
+            Authorization::Token(token) => Ok(Some(oidc::identify(&self.issuers, token).await?)),
             // This is how skopeo answers a challenge when it has no credentials.
-            Some(Authorization::Basic(basic))
-                if basic.user.is_empty() && basic.password.is_empty() =>
-            {
+            Authorization::Basic(basic) if basic.user.is_empty() && basic.password.is_empty() => {
                 Ok(None)
             }
-            Some(Authorization::Basic(basic)) => {
-                self.identify_basic(&basic, hashers).await.map(Some)
-            }
+            Authorization::Basic(basic) => self.identify_basic(basic, hashers).await.map(Some),
         }
     }
 

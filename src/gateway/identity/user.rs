@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::{
     gateway::Refusal,
-    policy::{ANONYMOUS, Subject},
+    policy::{ANONYMOUS, Request, Subject},
 };
 
 #[derive(Debug)]
@@ -12,6 +12,31 @@ pub(crate) struct Identity {
     pub(crate) user: String,
     pub(crate) auth_type: String,
     pub(crate) roles: Vec<String>,
+    pub(super) credential: Credential,
+}
+
+/// What a user signed in with.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Credential {
+    /// The fingerprint is that of the hash in the htpasswd file.
+    Password {
+        fingerprint: [u8; 32],
+    },
+    Token {
+        expires: u64,
+    },
+}
+
+/// Enough to look at a credential again later, without its password.
+pub(in crate::gateway) enum Proof {
+    Nobody,
+    /// The user's name is that in the htpasswd file, without any prefix.
+    Password {
+        user: String,
+        fingerprint: [u8; 32],
+    },
+    /// An issuer's token itself.
+    Token(Vec<u8>),
 }
 
 impl Identity {
@@ -19,6 +44,7 @@ impl Identity {
         user: String,
         auth_type: String,
         roles: Vec<String>,
+        credential: Credential,
     ) -> Result<Arc<Self>, Refusal> {
         // It would get the default role on top of what needs no credentials.
         if user.is_empty() || user == ANONYMOUS {
@@ -29,6 +55,12 @@ impl Identity {
                 "a name has over 1,024 bytes, or there are over 1,000 roles",
             ));
         }
-        Ok(Arc::new(Self { user, auth_type, roles }))
+        Ok(Arc::new(Self { user, auth_type, roles, credential }))
+    }
+
+    /// As a request with no question.
+    pub(in crate::gateway) fn subject(&self) -> Request<'_> {
+        let Self { user, auth_type, roles, .. } = self;
+        Request { user, auth_type, roles, ..Request::default() }
     }
 }

@@ -15,23 +15,39 @@ const FILE: &[u8] = b"mounts:
 - {path: /, kind: files}";
 
 /// `text` is a method, a target, a host and a header, separated by tabs. Whatever is not refused
-/// must ask about the repository that a server which decodes and normalises the path would open.
+/// must ask about the repository that a server which decodes the path once or twice would open.
 pub fn map_request(text: &str) {
     static CONFIG: LazyLock<Option<Config>> =
         LazyLock::new(|| Config::parse(Path::new(""), FILE).ok());
     assert!(CONFIG.is_some());
     let mut parts = text.trim_end_matches('\n').split('\t');
     let [method, target, host, name, value] = std::array::from_fn(|_| parts.next().unwrap_or("b"));
-    let request =
-        HttpRequest { method, target, host, headers: Headers::of([(name, value.as_bytes())]) };
-    let Some((Some(mount), Ok(Need::All(asks)))) =
+    let request = HttpRequest {
+        method,
+        target,
+        host,
+        headers: Headers::of([(name, value.as_bytes())]),
+        ..HttpRequest::default()
+    };
+    let Some((Some(mount), Ok(Need::One(ask) | Need::BlobMount { push: ask, .. }))) =
         CONFIG.as_ref().map(|it| map(&it.mounts, &request))
     else {
         return;
     };
 
     let path = target.split(['?', '#']).next().unwrap_or_default();
-    let path = percent_decode_str(path).decode_utf8_lossy().replace('\\', "/");
+    let decoded = |path: &str| percent_decode_str(path).decode_utf8_lossy().replace('\\', "/");
+    let named_at = usize::from(mount.kind == Kind::Oci || mount.host.is_some());
+    let asked = ask.request();
+    assert!(asked.question().is_ok());
+    for path in [decoded(path), decoded(&decoded(path))] {
+        assert!(
+            opened(&path).get(named_at) == Some(&asked.repository) || asked.action == "catalog"
+        );
+    }
+}
+
+fn opened(path: &str) -> Vec<&str> {
     let mut opened = Vec::new();
     for segment in path.split('/').filter_map(|segment| segment.split(';').next()) {
         match segment {
@@ -40,8 +56,5 @@ pub fn map_request(text: &str) {
             _ => opened.push(segment),
         }
     }
-    let named_at = usize::from(mount.kind == Kind::Oci || mount.host.is_some());
-    let asked = asks[0].request();
-    assert!(asked.question().is_ok());
-    assert!(opened.get(named_at) == Some(&asked.repository) || asked.action == "catalog");
+    opened
 }

@@ -1,9 +1,9 @@
 //! The few headers of a request that bear on the decision.
 
-use crate::gateway::Refusal;
+use crate::gateway::{Refusal, host::split_url};
 
 /// With one of these, some server takes another method or path than the request line's.
-const OVERRIDES: [&str; 6] = [
+pub(crate) const OVERRIDES: [&str; 6] = [
     "destination",
     "x-http-method-override",
     "x-http-method",
@@ -19,7 +19,9 @@ pub(crate) struct Headers<'a> {
     pub(super) has_form_body: bool,
     /// An override too, but ingress-nginx sets it to the request's own address.
     original_url: Option<&'a [u8]>,
-    fault: Option<&'static str>,
+    /// For each of [`OVERRIDES`], whether it is there.
+    overrides: [bool; OVERRIDES.len()],
+    has_repeated: bool,
 }
 
 impl<'a> Headers<'a> {
@@ -39,24 +41,38 @@ impl<'a> Headers<'a> {
                     found.has_form_body |= has(b"x-www-form-urlencoded") || has(b"multipart/");
                     false
                 }
-                _ if OVERRIDES.iter().any(|known| is_spelling_of(known, name)) => {
-                    found.fault = Some("a header names a second method or target");
+                _ => {
+                    if let Some(at) = OVERRIDES.iter().position(|it| is_spelling_of(it, name)) {
+                        found.overrides[at] = true;
+                    }
                     false
                 }
-                _ => false,
             };
-            if is_repeated {
-                found.fault = Some("a header that must stand once stands twice");
-            }
+            found.has_repeated |= is_repeated;
         }
         found
     }
 
     pub(super) fn check(&self, target: &str) -> Result<(), Refusal> {
-        if self.original_url.is_some_and(|url| target_of(url) != target.as_bytes()) {
-            return Err(Refusal::Ambiguous("X-Original-URL names a second target"));
-        }
-        self.fault.map_or(Ok(()), |cause| Err(Refusal::Ambiguous(cause)))
+        let names_target = |url| str::from_utf8(url).is_ok_and(|url| split_url(url).1 == target);
+        let cause = if !self.original_url.is_none_or(names_target) {
+            "X-Original-URL names a second target"
+        } else if self.overrides.contains(&true) {
+            "a header names a second method or target"
+        } else if self.has_repeated {
+            "a header that must stand once stands twice"
+        } else {
+            return Ok(());
+        };
+        Err(Refusal::Ambiguous(cause))
+    }
+
+    /// Those that were found. `content-type` counts only if it names a form.
+    pub(in crate::gateway) fn names(&self) -> impl Iterator<Item = &'static str> {
+        let others =
+            [("authorization", self.authorization.is_some()), ("content-type", self.has_form_body)];
+        let all = others.into_iter().chain(OVERRIDES.into_iter().zip(self.overrides));
+        all.filter(|(_, is_there)| *is_there).map(|(name, _)| name)
     }
 }
 
@@ -64,11 +80,4 @@ impl<'a> Headers<'a> {
 fn is_spelling_of(known: &str, name: &str) -> bool {
     known.len() == name.len()
         && known.bytes().zip(name.bytes()).all(|(a, b)| a == b || (a, b) == (b'-', b'_'))
-}
-
-fn target_of(url: &[u8]) -> &[u8] {
-    match url.strip_prefix(b"https://").or_else(|| url.strip_prefix(b"http://")) {
-        Some(rest) => &rest[rest.iter().position(|byte| *byte == b'/').unwrap_or(rest.len())..],
-        None => url,
-    }
 }

@@ -12,7 +12,7 @@ mod npm;
 mod oci;
 mod target;
 
-pub(crate) use headers::Headers;
+pub(crate) use headers::{Headers, OVERRIDES};
 pub(crate) use need::{Ask, Need};
 use target::{Segment, Target};
 
@@ -23,13 +23,17 @@ use super::{
 use crate::policy::{MAX_NAME_BYTES, PermissionType};
 
 /// A request as the proxy got it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct HttpRequest<'a> {
     pub(crate) method: &'a str,
     /// The path and the query, not decoded.
     pub(crate) target: &'a str,
     pub(crate) host: &'a str,
+    /// Another of the proxy's headers names a different host.
+    pub(crate) has_second_host: bool,
     pub(crate) headers: Headers<'a>,
+    /// Set if the proxy's message does not clearly describe one request.
+    pub(crate) proxy_fault: Option<Refusal>,
 }
 
 /// Also returns the mount if there is one, whatever else is wrong.
@@ -39,11 +43,21 @@ pub(crate) fn map<'m>(
 ) -> (Option<&'m Mount>, Result<Need, Refusal>) {
     let raw_path = request.target.split('?').next().unwrap_or_default();
     let mount = mounts::find(mounts, request.host, raw_path);
+    if let Some(fault) = &request.proxy_fault {
+        return (mount, Err(fault.clone()));
+    }
     let need = Target::parse(request.target).and_then(|target| {
         let mount = mount.ok_or(Refusal::NoMount)?;
         request.headers.check(request.target)?;
-        mounts::check_no_other_fits(mounts, mount, request, &target.segments)?;
         let depth = mounts::segments_of(mount).count();
+        // An image's name runs to near the end of its path, so no part of that may be loose.
+        let is_plain_read = matches!(request.method, "GET" | "HEAD") && mount.kind != Kind::Oci;
+        let repository_ends = depth + usize::from(mount.repository.is_none());
+        target.check_exact_before(if is_plain_read { repository_ends } else { usize::MAX })?;
+        mounts::check_no_other_fits(mounts, mount, request, &target.segments)?;
+        if let Some(path) = target.without_authority_at(depth) {
+            mounts::check_no_other_fits(mounts, mount, request, &path)?;
+        }
         need_of(mount, request, &target, target.segments.get(depth..).unwrap_or_default())
     });
     (mount, need)
@@ -78,5 +92,5 @@ fn need_of(
             _ => return Err(need::UNKNOWN_METHOD),
         },
     };
-    Ok(Need::All(vec![Ask::new(PermissionType::AdapterBasic, repository, "", action)]))
+    Ok(Need::One(Ask::new(PermissionType::AdapterBasic, repository, "", action)))
 }

@@ -37,8 +37,15 @@ pub(super) fn check_no_other_fits(
     request: &HttpRequest<'_>,
     path: &[Segment<'_>],
 ) -> Result<(), Refusal> {
-    if mounts.iter().any(|mount| mount.host.is_some()) && !is_host_name(host_name(request.host)) {
-        return Err(Refusal::Ambiguous("the host is missing or is not one name"));
+    if mounts.iter().any(|mount| mount.host.is_some()) {
+        if request.has_second_host {
+            return Err(Refusal::Ambiguous(
+                "the proxy's headers name two hosts; ingress-nginx must ask /auth/ingress-nginx, and other proxies /auth",
+            ));
+        }
+        if !is_host_name(host_name(request.host)) {
+            return Err(Refusal::Ambiguous("the host is missing or is not one name"));
+        }
     }
     let loosely = |segment: &str| {
         segment.replace('*', "").trim_end_matches(['.', ' ']).to_uppercase().to_lowercase()

@@ -1,7 +1,7 @@
 //! What a request needs the policy to allow.
 
 use crate::{
-    gateway::Refusal,
+    gateway::{Refusal, config::Mount},
     policy::{Name, PermissionType, Request},
 };
 
@@ -10,18 +10,47 @@ pub(super) const UNKNOWN_METHOD: Refusal =
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Need {
-    /// Every one of these.
-    All(Vec<Ask>),
+    One(Ask),
+    /// Both, to take a blob from another image.
+    BlobMount {
+        push: Ask,
+        source: Ask,
+    },
     /// Credentials, and `base`. With `admits_anyone`, any user who is not disabled will do.
-    SignIn { base: Ask, admits_anyone: bool },
+    SignIn {
+        base: Ask,
+        admits_anyone: bool,
+    },
     /// `overwrite`; or `create`, if the upstream has nothing at `manifest`.
-    Tag { create: Ask, overwrite: Ask, manifest: String },
+    Tag {
+        create: Ask,
+        overwrite: Ask,
+        manifest: String,
+    },
+}
+
+impl Need {
+    /// What a Bearer challenge names. Clients keep a token for each scope.
+    pub(in crate::gateway) fn docker_scope(&self, mount: &Mount) -> Option<String> {
+        let (Self::One(ask) | Self::BlobMount { push: ask, .. } | Self::Tag { create: ask, .. }) =
+            self
+        else {
+            return None;
+        };
+        let Ask { repository, image, action, .. } = ask;
+        let actions = if *action == "pull" { "pull" } else { "pull,push" };
+        Some(match mount.repository {
+            _ if *action == "catalog" => "registry:catalog:*".to_owned(),
+            Some(_) => format!("repository:{image}:{actions}"),
+            None => format!("repository:{repository}/{image}:{actions}"),
+        })
+    }
 }
 
 /// A question without its subject.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Ask {
-    permission_type: &'static str,
+    pub(in crate::gateway) kind: PermissionType,
     repository: Name,
     image: Name,
     action: &'static str,
@@ -34,17 +63,16 @@ impl Ask {
         image: &str,
         action: &'static str,
     ) -> Self {
-        Self {
-            permission_type: kind.name(),
-            repository: repository.into(),
-            image: image.into(),
-            action,
-        }
+        Self { kind, repository: repository.into(), image: image.into(), action }
     }
 
     /// As a request without credentials.
     pub(crate) fn request(&self) -> Request<'_> {
-        let Self { permission_type, repository, image, action } = self;
-        Request { permission_type, repository, image, action, ..Request::default() }
+        self.asked_by(Request::default())
+    }
+
+    pub(in crate::gateway) fn asked_by<'a>(&'a self, subject: Request<'a>) -> Request<'a> {
+        let Self { kind, repository, image, action } = self;
+        Request { permission_type: kind.name(), repository, image, action, ..subject }
     }
 }

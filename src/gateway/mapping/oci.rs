@@ -30,12 +30,12 @@ pub(super) fn need(
             action,
         )
     };
-    let only = |name: &[&str], action| Ok(Need::All(vec![about(mount, &name.join("/"), action)?]));
+    let only = |name: &[&str], action| Ok(Need::One(about(mount, &name.join("/"), action)?));
     match (path, request.method) {
         ([] | [""], _) if is_read => {
             Ok(Need::SignIn { base: registry("base"), admits_anyone: mount.repository.is_none() })
         }
-        (["_catalog"], _) if is_read => Ok(Need::All(vec![registry("catalog")])),
+        (["_catalog"], _) if is_read => Ok(Need::One(registry("catalog"))),
         ([name @ .., "tags", "list"], _) if is_read => only(name, "pull"),
         (
             [name @ .., "blobs", "uploads", _],
@@ -54,7 +54,9 @@ pub(super) fn need(
                 ("manifests", "PUT") if target.values("tag").next().is_some() => {
                     Err(Refusal::Ambiguous("the query names a second tag"))
                 }
-                ("manifests", "PUT") if is_digest(reference) || mount.push_overwrites => {
+                ("manifests", "PUT")
+                    if is_digest(reference) || mount.lets_push_replace(reference) =>
+                {
                     only(name, "create_tag")
                 }
                 ("manifests", "PUT") if mount.upstream.is_none() => only(name, "overwrite"),
@@ -80,17 +82,16 @@ fn upload(
     if request.method == "POST" && request.headers.has_form_body {
         return Err(Refusal::Ambiguous("a form could name an image to mount from"));
     }
-    let mut asks = vec![about(mount, name, "push")?];
+    let push = about(mount, name, "push")?;
     let mut sources = target.values("from");
     match (sources.next(), sources.next()) {
-        (_, None) if !target.has_plain_query() => {
-            return Err(Refusal::Ambiguous("the query has a `;`"));
+        (_, None) if !target.has_plain_query() => Err(Refusal::Ambiguous("the query has a `;`")),
+        (Some(source), None) => {
+            Ok(Need::BlobMount { push, source: about(mount, &decode(source)?, "pull")? })
         }
-        (Some(source), None) => asks.push(about(mount, &decode(source)?, "pull")?),
-        (None, _) if target.values("mount").next().is_none() => {}
-        _ => return Err(Refusal::Ambiguous("a mount must name exactly one image to mount from")),
+        (None, _) if target.values("mount").next().is_none() => Ok(Need::One(push)),
+        _ => Err(Refusal::Ambiguous("a mount must name exactly one image to mount from")),
     }
-    Ok(Need::All(asks))
 }
 
 fn about(mount: &Mount, name: &str, action: &'static str) -> Result<Ask, Refusal> {

@@ -9,13 +9,27 @@ use crate::gateway::Refusal;
 
 const MAX_TARGET_BYTES: usize = 16 << 10;
 
+/// A proxy, a server and its storage may each decode a path.
+const MAX_DECODINGS: usize = 4;
+
 /// Decoded, so it holds a slash where the target has `%2f`.
 pub(super) type Segment<'a> = Cow<'a, str>;
 
 pub(super) struct Target<'a> {
-    /// The last is empty if the path ends with a slash.
+    /// Decoded as far as any server would, and without `.` and empty segments. The last is empty if
+    /// the path ends with a slash.
     pub(super) segments: Vec<Segment<'a>>,
+    /// The first segment that servers read in different ways, by its position. All of those readings
+    /// stay inside the folder before it.
+    first_loose: Option<(usize, Looseness)>,
     query: &'a str,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Looseness {
+    Empty,
+    Dot,
+    EncodedTwice,
 }
 
 fn refuse_if(is_ambiguous: bool, cause: &'static str) -> Result<(), Refusal> {
@@ -31,11 +45,41 @@ impl<'a> Target<'a> {
         let path = path
             .strip_prefix('/')
             .ok_or(Refusal::Ambiguous("the target does not start with `/`"))?;
-        refuse_if(path.starts_with('/') || path.contains("//"), "the path has an empty segment")?;
-        let segments = path.split('/').map(segment).collect::<Result<_, _>>()?;
-        let target = Self { segments, query };
+        let mut target = Self { segments: Vec::new(), first_loose: None, query };
+        let mut raw_segments = path.split('/').peekable();
+        while let Some(raw) = raw_segments.next() {
+            let (segment, is_encoded_twice) = read_segment(raw)?;
+            let looseness = match &*segment {
+                "" if raw_segments.peek().is_some() => Some(Looseness::Empty),
+                "." => Some(Looseness::Dot),
+                _ => is_encoded_twice.then_some(Looseness::EncodedTwice),
+            };
+            target.first_loose =
+                target.first_loose.or(looseness.map(|it| (target.segments.len(), it)));
+            if !matches!(looseness, Some(Looseness::Empty | Looseness::Dot)) {
+                target.segments.push(segment);
+            }
+        }
         refuse_if(target.values("_method").next().is_some(), "the query names a second method")?;
         Ok(target)
+    }
+
+    /// The first `count` segments must have only one reading.
+    pub(super) fn check_exact_before(&self, count: usize) -> Result<(), Refusal> {
+        let Some((_, looseness)) = self.first_loose.filter(|(at, _)| *at < count) else {
+            return Ok(());
+        };
+        Err(Refusal::Ambiguous(match looseness {
+            Looseness::Empty => "the path has an empty segment",
+            Looseness::Dot => DOT_SEGMENT,
+            Looseness::EncodedTwice => ENCODED_TWICE,
+        }))
+    }
+
+    /// Once a proxy has taken off a mount's path, `//a/b` can be read as the path `/b` on the host `a`.
+    pub(super) fn without_authority_at(&self, depth: usize) -> Option<Vec<Segment<'a>>> {
+        let (before, after) = (self.segments.get(..depth)?, self.segments.get(depth + 1..)?);
+        (self.first_loose == Some((depth, Looseness::Empty))).then(|| [before, after].concat())
     }
 
     /// Each value that some server would give this parameter, not decoded.
@@ -54,9 +98,8 @@ impl<'a> Target<'a> {
 }
 
 pub(super) fn decode(text: &str) -> Result<Cow<'_, str>, Refusal> {
-    let is_escape = |after: &str| after.bytes().take(2).filter(u8::is_ascii_hexdigit).count() == 2;
     refuse_if(
-        !text.split('%').skip(1).all(is_escape),
+        !text.split('%').skip(1).all(starts_with_two_hex_digits),
         "the target has a `%` that starts no escape",
     )?;
     percent_decode_str(text)
@@ -64,19 +107,42 @@ pub(super) fn decode(text: &str) -> Result<Cow<'_, str>, Refusal> {
         .map_err(|_| Refusal::Ambiguous("the target is not UTF-8"))
 }
 
-fn segment(raw: &str) -> Result<Segment<'_>, Refusal> {
-    let decoded = decode(raw)?;
-    check(&decoded)?;
-    if !decoded.is_ascii() {
-        // Some servers fold a full-width dot or slash into the plain one.
-        let folded: String = decoded.nfkc().collect();
-        refuse_if(folded.matches('/').count() != decoded.matches('/').count(), ENCODED_SLASH)?;
-        check(&folded)?;
+/// Returns its last reading, and whether that took more than one decoding. No reading on the way may
+/// lead out of its folder.
+fn read_segment(raw: &str) -> Result<(Segment<'_>, bool), Refusal> {
+    let mut reading = decode(raw)?;
+    let slashes = reading.matches('/').count();
+    let check = |text: &str| {
+        refuse_if(text.matches('/').count() != slashes, ENCODED_SLASH)?;
+        check_characters(text)
+    };
+    for decodings in 1..=MAX_DECODINGS {
+        check(&reading)?;
+        if !reading.is_ascii() {
+            // Some servers fold a full-width dot, slash or `%` into the plain one.
+            let folded: String = reading.nfkc().collect();
+            check(&folded)?;
+            refuse_if(folded == ".", DOT_SEGMENT)?;
+            refuse_if(has_escape(&reading) || has_escape(&folded), ENCODED_TWICE)?;
+        }
+        if !has_escape(&reading) {
+            return Ok((reading, decodings > 1));
+        }
+        let again = percent_decode_str(&reading).decode_utf8();
+        reading = again.map_err(|_| Refusal::Ambiguous(ENCODED_TWICE))?.into_owned().into();
     }
-    Ok(decoded)
+    Err(Refusal::Ambiguous(ENCODED_TWICE))
 }
 
-fn check(segment: &str) -> Result<(), Refusal> {
+fn has_escape(text: &str) -> bool {
+    text.split('%').skip(1).any(starts_with_two_hex_digits)
+}
+
+fn starts_with_two_hex_digits(text: &str) -> bool {
+    text.bytes().take(2).filter(u8::is_ascii_hexdigit).count() == 2
+}
+
+fn check_characters(segment: &str) -> Result<(), Refusal> {
     // Java servers drop what follows a `;`, and a proxy that decodes may pass on a bare `?`.
     let is_special = |c: char| c.is_control() || matches!(c, '\\' | ';' | '?' | '#');
     refuse_if(
@@ -85,15 +151,14 @@ fn check(segment: &str) -> Result<(), Refusal> {
     )?;
     // Windows drops the dots and spaces that end a name.
     let is_dots = |part: &str| !part.is_empty() && part.trim_matches(['.', ' ']).is_empty();
-    refuse_if(segment.split('/').any(is_dots), "the path has a dot segment")?;
-    let is_escape = |after: &str| {
-        after.starts_with(['u', 'U'])
-            || after.bytes().take(2).filter(u8::is_ascii_hexdigit).count() == 2
-    };
-    refuse_if(segment.split('%').skip(1).any(is_escape), "the path is encoded twice")
+    refuse_if(segment != "." && segment.split('/').any(is_dots), DOT_SEGMENT)?;
+    // IIS decodes `%u002e`.
+    refuse_if(segment.contains("%u") || segment.contains("%U"), ENCODED_TWICE)
 }
 
+const DOT_SEGMENT: &str = "the path has a dot segment";
 const ENCODED_SLASH: &str = "the path has an encoded slash";
+const ENCODED_TWICE: &str = "the path is encoded twice";
 
 pub(super) fn without_slashes<'s>(segments: &'s [Segment<'_>]) -> Result<Vec<&'s str>, Refusal> {
     refuse_if(segments.iter().any(|segment| segment.contains('/')), ENCODED_SLASH)?;

@@ -12,16 +12,18 @@ pub(crate) enum CredentialKind {
     KeyFile,
     /// Keys that are fetched from an issuer.
     Issuer,
+    DockerTokenKey,
 }
 
 impl CredentialKind {
-    pub(crate) const ALL: [Self; 6] = [
+    pub(crate) const ALL: [Self; 7] = [
         Self::Tls,
         Self::CallerTokens,
         Self::GatewayFile,
         Self::Passwords,
         Self::KeyFile,
         Self::Issuer,
+        Self::DockerTokenKey,
     ];
 
     /// In metrics and in `status`.
@@ -33,6 +35,7 @@ impl CredentialKind {
             Self::Passwords => "passwords",
             Self::KeyFile => "keys",
             Self::Issuer => "issuer",
+            Self::DockerTokenKey => "token_key",
         }
     }
 

@@ -17,7 +17,7 @@ use crate::{
 /// Looking at a few files is cheap, and uses up none of the user's inotify instances.
 const POLL_INTERVAL: Duration = Duration::from_millis(500);
 
-pub(super) fn fault(path: &Path, cause: &str) -> SourceError {
+pub(crate) fn fault(path: &Path, cause: &str) -> SourceError {
     SourceError::unreachable(Diagnostic::error(path.display().to_string(), cause))
 }
 
@@ -58,6 +58,10 @@ impl Files {
 
     pub(super) fn contents(&self) -> Result<Vec<&[u8]>, SourceError> {
         let contents = self.files.iter().map(|file| match (&file.outage, &file.content.0) {
+            // Docker makes one where a mounted file is missing.
+            (Some(_), _) | (None, Err(_)) if file.path.is_dir() => {
+                Err(fault(&file.path, "this is a folder, not a file"))
+            }
             (Some(cause), _) | (None, Err(cause)) => Err(fault(&file.path, cause)),
             (None, Ok(bytes)) => Ok(bytes.as_slice()),
         });

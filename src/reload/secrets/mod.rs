@@ -13,7 +13,8 @@ use std::{
 
 use arc_swap::ArcSwap;
 pub(crate) use condition::{Condition, CredentialKind, log_warnings};
-use files::{Files, fault};
+use files::Files;
+pub(crate) use files::fault;
 pub(crate) use list::read_list;
 
 use super::{CloseOnDrop, Count};
@@ -58,9 +59,6 @@ pub(crate) trait Load<T>: FnMut(&[&[u8]]) -> Reading<T> + Send + 'static {}
 
 impl<T, F: FnMut(&[&[u8]]) -> Reading<T> + Send + 'static> Load<T> for F {}
 
-/// Builds a value from the files' contents, or names the position of the file at fault and why.
-pub(crate) type Parse<T> = fn(&[&[u8]]) -> Result<T, (usize, String)>;
-
 /// The last good value of a set of files.
 pub(crate) struct Secret<T> {
     shared: Arc<Shared<T>>,
@@ -84,19 +82,6 @@ pub(crate) struct Reloads {
 }
 
 impl<T: Send + Sync + 'static> Secret<T> {
-    /// For files that are either right or wrong as a whole.
-    pub(crate) fn follow_whole(
-        kind: CredentialKind,
-        paths: Vec<PathBuf>,
-        parse: Parse<T>,
-    ) -> Result<Self, SourceError> {
-        let named = paths.clone();
-        Self::follow(kind, &paths, Arc::default(), move |files: &[&[u8]]| match parse(files) {
-            Ok(value) => Reading::of(value, Vec::new()),
-            Err((at, cause)) => Reading::failed(fault(&named[at], &cause)),
-        })
-    }
-
     /// Fails unless the files can be used now.
     pub(crate) fn follow(
         kind: CredentialKind,
@@ -214,7 +199,7 @@ impl<T> Shared<T> {
         let reading = files.contents().map_or_else(Reading::failed, |contents| load(&contents));
         let diagnostics = reading.diagnostics();
         let consequence = match (&reading.value, has_value) {
-            (Some(_), _) => "what was removed no longer counts, but not every change applies",
+            (Some(_), _) => "using what is safe to use of it, so that removals apply",
             (None, true) => "still using the previous",
             (None, false) => "admitting nobody from this file",
         };

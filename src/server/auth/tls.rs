@@ -1,6 +1,6 @@
 //! TLS and mutual TLS.
 
-use std::sync::Arc;
+use std::{path::PathBuf, sync::Arc};
 
 use rustls::{
     RootCertStore, ServerConfig, ServerConnection,
@@ -12,7 +12,11 @@ use x509_parser::{
     extensions::GeneralName, parse_x509_certificate, public_key::PublicKey, time::ASN1Time,
 };
 
-use crate::text::prefix;
+use crate::{
+    reload::secrets::{CredentialKind, Reading, Secret, fault},
+    source::SourceError,
+    text::prefix,
+};
 
 const CHAIN: usize = 0;
 const KEY: usize = 1;
@@ -31,7 +35,29 @@ pub(crate) struct Tls {
 }
 
 /// Takes a certificate chain, its key and, for mutual TLS, the clients' CAs, all as PEM.
-pub(crate) fn server_config(files: &[&[u8]]) -> Result<Tls, (usize, String)> {
+pub(crate) fn follow(paths: Vec<PathBuf>) -> Result<Secret<Tls>, SourceError> {
+    let (named, mut in_use) = (paths.clone(), Vec::<Vec<u8>>::new());
+    let load = move |files: &[&[u8]]| match server_config(files) {
+        Ok(tls) => {
+            in_use = files.iter().map(|file| file.to_vec()).collect();
+            Reading::of(tls, Vec::new())
+        }
+        Err((at, cause)) => {
+            // A bad certificate or key must not keep a CA that was removed.
+            let value = match (&in_use[..], files.get(CLIENT_CA)) {
+                ([chain, key, _], Some(new)) if at != CLIENT_CA => {
+                    server_config(&[chain, key, new]).ok()
+                }
+                _ => None,
+            };
+            Reading { value, ..Reading::failed(fault(&named[at], &cause)) }
+        }
+    };
+    Secret::follow(CredentialKind::Tls, &paths, Arc::default(), load)
+}
+
+/// An error has the position of the file at fault.
+fn server_config(files: &[&[u8]]) -> Result<Tls, (usize, String)> {
     let provider = Arc::new(aws_lc_rs::default_provider());
     let builder = ServerConfig::builder_with_provider(Arc::clone(&provider));
     let builder = builder

@@ -50,9 +50,11 @@ impl Authorization for Envoy {
             span: handling.span.as_ref(),
             gateway: None,
         };
-        let request =
-            http.map(request).ok_or(Refusal::Unknown("the check is not about an HTTP request"));
-        let refusal = self.gateway.check(&self.service, about, request).await;
+        let request = http.map(request).unwrap_or_else(|| HttpRequest {
+            proxy_fault: Some(Refusal::Unknown("the check is not about an HTTP request")),
+            ..HttpRequest::default()
+        });
+        let refusal = self.gateway.check(&self.service, about, &request).await;
 
         // Envoy goes by this code alone: with OK it forwards the request, whatever else is set.
         let code = match refusal.as_ref().map(|refusal| refusal.status) {
@@ -83,12 +85,13 @@ fn request(http: &attribute_context::HttpRequest) -> HttpRequest<'_> {
         target: &http.path,
         host: &http.host,
         headers: Headers::of(joined.chain(raw)),
+        ..HttpRequest::default()
     }
 }
 
 fn denial(gateway::Response { status, headers, body }: gateway::Response) -> HttpResponse {
-    let header = |(name, value): (&str, &str)| HeaderValueOption {
-        header: Some(HeaderValue { key: name.into(), value: value.into(), ..Default::default() }),
+    let header = |(name, value): (&str, String)| HeaderValueOption {
+        header: Some(HeaderValue { key: name.into(), value, ..Default::default() }),
         append_action: HeaderAppendAction::OverwriteIfExistsOrAdd.into(),
         ..Default::default()
     };

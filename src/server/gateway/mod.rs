@@ -1,12 +1,16 @@
-//! The gateway's port, with two fronts: Envoy's ext_authz, and HTTP forward auth.
+//! The gateway's port, with Envoy's ext_authz, HTTP forward auth, and Docker's `/token`.
 
 mod envoy;
 mod forward_auth;
+mod forwarded;
+mod reply;
+mod token;
 
 use std::sync::Arc;
 
 use envoy::Envoy;
 use envoy_types::pb::envoy::service::auth::v3::authorization_server::AuthorizationServer;
+use forwarded::{X_FORWARDED, X_ORIGINAL};
 use http::{Request, StatusCode};
 use hyper::body::Incoming;
 use rustls::ServerConfig;
@@ -54,12 +58,16 @@ impl Front for GatewayFront {
         if self.service.telemetry.decision_log.is_some() {
             call.extensions_mut().insert(caller.clone());
         }
+        if let Some(family) =
+            [&X_FORWARDED, &X_ORIGINAL].into_iter().find(|it| it.path == call.uri().path())
+        {
+            let (service, gateway) = (Arc::clone(&self.service), Arc::clone(&self.gateway));
+            return Box::pin(forward_auth::check(service, gateway, family, call.into_parts().0));
+        }
         match call.uri().path() {
-            forward_auth::PATH => Box::pin(forward_auth::check(
-                Arc::clone(&self.service),
-                Arc::clone(&self.gateway),
-                call.into_parts().0,
-            )),
+            token::PATH if self.gateway.issues_tokens() => {
+                Box::pin(token::issue(Arc::clone(&self.service), Arc::clone(&self.gateway), call))
+            }
             envoy::PATH => {
                 refusal_unless_grpc(&call).unwrap_or_else(|| self.envoy.clone().call(call))
             }
@@ -68,7 +76,7 @@ impl Front for GatewayFront {
             // it for an allow.
             _ => ready(text(
                 StatusCode::NOT_FOUND,
-                "the gateway answers /auth, and Envoy's ext_authz over gRPC",
+                "the gateway answers /auth, /auth/ingress-nginx, Envoy's ext_authz over gRPC (not its HTTP mode), and /token if a mount has `token_url`",
             )),
         }
     }

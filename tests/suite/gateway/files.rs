@@ -29,6 +29,11 @@ fn a_mistake_is_an_error_at_its_line_and_fails_the_schema_or_the_start() {
             ":6:3:",
             "unencrypted",
         ),
+        (identity("issuer: https://:S3C@a"), ":4:3:", "no user or password"),
+        (mount("token_url: /token"), ":4:3:", "the whole address"),
+        (mount("token_url: https://u:S3C@a/token"), ":4:3:", "the whole address"),
+        (mount("mutable_tags: 'latest, dev'"), ":4:3:", "write a list"),
+        ("mounts: [{path: /, kind: npm, mutable_tags: [a]}]".into(), ":1:31:", "only an `oci`"),
         ("mounts: []".into(), ":1:1:", "no mounts"),
         (format!("identity: []\n{FILES_MOUNT}"), ":1:1:", "unknown field `identity`"),
         (identity("issuer: http://id.example"), ":4:3:", "could be forged"),
@@ -55,7 +60,7 @@ fn a_mistake_is_an_error_at_its_line_and_fails_the_schema_or_the_start() {
 #[test]
 fn validate_reads_the_files_that_are_named_and_the_schema_knows_every_key() {
     let oidc = "{type: oidc, issuer: i, audience: a, jwks_file: k, allow_http: false, auth_type: t, claims: {a: [1]}, user_claim: u, claim_patterns: {b: c}, audience_claim: c, user_prefix: '', roles_claim: r, role_prefix: p}";
-    let mount = "{path: /v2/, kind: oci, repository: r, host: h, upstream: 'http://127.0.0.1:1', push_overwrites: false}";
+    let mount = "{path: /v2/, kind: oci, repository: r, host: h, upstream: 'http://127.0.0.1:1', push_overwrites: false, mutable_tags: [a], token_url: 'https://h/token'}";
     let text = format!(
         "identities: [{{type: htpasswd, file: users.htpasswd}}, {oidc}]\nmounts: [{mount}]"
     );

@@ -51,7 +51,7 @@ async fn both_fronts_give_the_same_statuses_challenges_and_bodies() {
         ("PUT /maven/lib/a", &kim, 403, "access denied"),
         ("GET /elsewhere", &none, 403, "access denied"),
         ("GET /v2/", &none, 401, r#"{"errors":[{"code":"UNAUTHORIZED""#),
-        ("GET /v2/", &kim, 403, r#"{"errors":[{"code":"DENIED""#),
+        ("GET /v2/_catalog", &kim, 403, r#"{"errors":[{"code":"DENIED""#),
         ("GET /v2/", &signed_in("root"), 200, ""),
         ("GET /teams/v2/", &kim, 200, ""),
         ("GET /teams/v2/", &signed_in("off"), 403, "DENIED"),

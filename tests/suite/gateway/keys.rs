@@ -71,10 +71,16 @@ async fn a_discovered_set_with_no_usable_key_admits_nobody_but_other_replies_cha
         gateway.server.logs("key 2 (`a`) is skipped: it is a shared secret").await;
         assert_eq!(gateway.status(READ, &token).await, 200);
 
-        *keys.lock().unwrap() = Some("[[]]".into());
-        gateway.server.signal(Signal::HUP);
-        gateway.server.logs("not a JSON Web Key Set").await;
-        assert_eq!(gateway.status(READ, &token).await, 200);
+        for (reply, cause) in [
+            ("[[]]", "no list `keys`"),
+            ("<html>", "not valid JSON"),
+            (r#"{"keys": [], "keys": []}"#, "`keys` twice"),
+        ] {
+            *keys.lock().unwrap() = Some(reply.into());
+            gateway.server.signal(Signal::HUP);
+            gateway.server.logs(cause).await;
+            assert_eq!(gateway.status(READ, &token).await, 200);
+        }
 
         *keys.lock().unwrap() = Some(emptied.into());
         gateway.server.signal(Signal::HUP);

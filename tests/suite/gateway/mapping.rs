@@ -68,6 +68,13 @@ async fn another_spelling_asks_what_the_registry_would_do() {
         ("GET /site/a/secret", "read secret"),
         ("GET /site/a/", "read site"),
         ("DELETE /lib/a/", "delete lib"),
+        ("GET /lib/./InRelease", "read lib"),
+        ("HEAD /lib/./././a_1%253a2_all.deb", "read lib"),
+        ("GET /lib//config.json", "read lib"),
+        ("GET /lib/%2e/%252e//a/.", "read lib"),
+        ("GET /site//index.yaml", "read site"),
+        ("GET /npm-internal//@acme%2flib", "read npm-internal"),
+        ("GET /site/a/secret/./x", "read secret"),
     ] {
         assert_eq!(questions(&gateway, request, &[]).await, expected, "{request}");
     }
@@ -76,21 +83,10 @@ async fn another_spelling_asks_what_the_registry_would_do() {
 #[tokio::test]
 async fn what_could_be_read_two_ways_is_refused() {
     let gateway = Gateway::start(&format!("{HTPASSWD}{MOUNTS}")).await;
-    let dots = [
-        "..",
-        ".",
-        "%2e%2E",
-        ".%2e",
-        "..;",
-        "%252e%252e",
-        "..%20",
-        "%c0%ae%c0%ae",
-        "%u002e",
-        "．．",
-    ];
+    let dots =
+        ["..", "%2e%2E", ".%2e", "..;", "%252e%252e", "..%20", "%c0%ae%c0%ae", "%u002e", "．．"];
     let slashes = [
-        "..%2fb", "a%2Fb", "a\\b", "a%5cb", "a%252fb", "", "a%00", "a%0a", "a%", "a%3fb", "a#b",
-        "a／b",
+        "..%2fb", "a%2Fb", "a\\b", "a%5cb", "a%252fb", "a%00", "a%0a", "a%", "a%3fb", "a#b", "a／b",
     ];
     let paths = dots.iter().chain(&slashes).flat_map(|odd| {
         ["/lib", "/npm-internal", "/pypi-internal", "/v2"]
@@ -110,6 +106,24 @@ async fn what_could_be_read_two_ways_is_refused() {
         "GET /site/a/Secret/x",
         "GET /site/a/secret./x",
         "DELETE /site/a/",
+        "GET /./lib/a",
+        "GET /%256cib/a",
+        "GET /lib/%25252e%252e/x",
+        "GET /lib/%25252525252e/x",
+        "GET /lib/..%252f%CC%87x",
+        "GET /lib/%EF%BC%852e%252e/x",
+        "GET /lib/%25c0%25ae/x",
+        "GET /lib/a%253b",
+        "GET /site/./a/secret/x",
+        "GET /site/a//secret/x",
+        "GET /site/a/%2573ecret/x",
+        "GET /site//host/a/secret/x",
+        "GET /npm-internal/./-/%2575ser/x",
+        "GET /v2/a/./b/tags/list",
+        "GET /v2/a//tags/list",
+        "PUT /lib/./a",
+        "DELETE /lib//a",
+        "PUT /lib/a%253a",
         "GET /v2/a%2fb/tags/list",
         "GET /v2/A/tags/list",
         "GET /v2/a/manifests/1/",
@@ -145,10 +159,80 @@ async fn what_could_be_read_two_ways_is_refused() {
     }
     let own = [
         ("x-original-url", "https://host/lib/a"),
-        ("x-original-uri", "/other"),
-        ("x-original-method", "PUT"),
+        ("x-original-uri", "/lib/a"),
+        ("x-original-method", "GET"),
     ];
     assert_eq!(questions(&gateway, "GET /lib/a", &own).await, "read lib");
+}
+
+/// Each path that a server could open: decoded up to three times, and cleaned or not in between.
+fn readings(path: &str) -> Vec<String> {
+    let cleaned = |path: &str| {
+        let mut kept = Vec::new();
+        for segment in path.split(['/', '\\']).filter_map(|it| it.split(';').next()) {
+            match segment {
+                "" | "." => {}
+                ".." => _ = kept.pop(),
+                _ => kept.push(segment),
+            }
+        }
+        format!("/{}/", kept.join("/"))
+    };
+    let decoded =
+        |path: &String| percent_encoding::percent_decode_str(path).decode_utf8_lossy().into_owned();
+    let mut paths = vec![path.to_owned()];
+    for _ in 0..3 {
+        let once_more = paths.iter().flat_map(|path| [decoded(path), decoded(&cleaned(path))]);
+        paths = once_more.chain(paths.clone()).collect();
+    }
+    paths.iter().map(|path| cleaned(path)).collect()
+}
+
+#[tokio::test]
+async fn every_reading_of_an_allowed_read_stays_in_its_repository() {
+    let gateway = Gateway::start(&format!("{HTPASSWD}{MOUNTS}")).await;
+    let parts = [
+        "site",
+        "lib",
+        "a",
+        "a",
+        "secret",
+        "x",
+        "",
+        "",
+        ".",
+        ".",
+        "%2e",
+        "%252e",
+        "..",
+        "%252e.",
+        "%25252e.",
+        "%2573ecret",
+        "%2561",
+        "%2573ite",
+        "a%252fsecret",
+        "b%253a",
+        "..%255c",
+        "..%253b",
+    ];
+    let (mut dice, mut loose_reads) = (fastrand::Rng::with_seed(23), 0);
+    for _ in 0..400 {
+        let start = dice.choice(["", "/lib", "/site", "/site", "/site/a"]).unwrap().to_owned();
+        let path =
+            (0..dice.usize(1..4)).fold(start, |path, _| path + "/" + dice.choice(parts).unwrap());
+        let asked = questions(&gateway, &format!("GET {path}"), &[]).await;
+        let Some(repository) = asked.strip_prefix("read ") else { continue };
+        for reading in readings(&path) {
+            let opened = if reading.starts_with("/site/a/secret/") {
+                "secret"
+            } else {
+                reading.split('/').nth(1).unwrap()
+            };
+            assert_eq!(opened, repository, "{path} as {reading}");
+        }
+        loose_reads += usize::from(["//", "/./", "%25"].iter().any(|odd| path.contains(odd)));
+    }
+    assert!(loose_reads > 50, "{loose_reads}");
 }
 
 #[tokio::test]

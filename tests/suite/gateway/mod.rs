@@ -1,4 +1,7 @@
+mod anonymous;
+mod docker_tokens;
 mod edits;
+mod endpoints;
 mod files;
 mod fronts;
 mod htpasswd;
@@ -6,6 +9,7 @@ mod keys;
 mod mapping;
 mod passwords;
 mod peer;
+mod probe;
 mod samples;
 mod signer;
 mod tags;
@@ -82,10 +86,13 @@ impl Gateway {
     /// `request` is a method and a target.
     async fn reply(&self, request: &str, headers: &[(&str, &str)]) -> reqwest::Response {
         let (method, target) = request.split_once(' ').unwrap();
-        let mut call = self.http.get(format!("{}/auth", self.url));
-        for (name, value) in
-            [("x-forwarded-method", method), ("x-forwarded-uri", target)].iter().chain(headers)
-        {
+        let described = [("x-forwarded-method", method), ("x-forwarded-uri", target)];
+        self.get("/auth", &[&described, headers].concat()).await
+    }
+
+    async fn get(&self, path: &str, headers: &[(&str, &str)]) -> reqwest::Response {
+        let mut call = self.http.get(format!("{}{path}", self.url));
+        for (name, value) in headers {
             call = call.header(*name, value.as_bytes());
         }
         patiently(call.send()).await.unwrap()

@@ -34,7 +34,7 @@ async fn each_is_read_as_its_author_meant() {
         ("htpasswd-mixed", same, 200, "htpasswd:2:1: warning: this hash is apr1", ""),
         ("htpasswd-second-bom", same, 200, "", ""),
         ("htpasswd-space", same, 200, "", ""),
-        ("htpasswd-joined", same, 401, "htpasswd:1:1: warning: two entries have run", "unknown"),
+        ("htpasswd-joined", same, 401, "htpasswd:1:1: warning: two entries have run", "cannot be used"),
         ("htpasswd-dollars", same, 401, "doubled (`$$`)", "cannot be used"),
         ("claims-number", same, 401, "", "a value of `ref` that `claims` requires"),
         ("claims-number", ("1.10", "1.1"), 200, "", ""),

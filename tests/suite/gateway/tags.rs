@@ -52,6 +52,32 @@ async fn without_an_upstream_a_tag_needs_overwrite_unless_the_mount_says_otherwi
     }
 }
 
+#[tokio::test]
+async fn push_replaces_a_mutable_tag_and_is_told_that_another_exists() {
+    let registry = Peer::start(|_, _| (200, "application/json", String::new()));
+    let mount = format!("upstream: '{}', mutable_tags: [latest, 'sha256-*', 1.10]", registry.url);
+    let gateway = Gateway::serve(with_pusher(&mount), &[]).await;
+    let kim = signed_in("kim");
+    for (request, authorization, status, message) in [
+        ("PUT /v2/app/manifests/latest", &kim, 200, ""),
+        ("PUT /v2/app/manifests/sha256-ab.sig", &kim, 200, ""),
+        ("PUT /v2/app/manifests/1.10", &kim, 200, ""),
+        ("PUT /v2/app/manifests/1.1", &kim, 403, "this tag already exists"),
+        ("PUT /v2/app/manifests/Latest", &kim, 403, "this tag already exists"),
+        ("DELETE /v2/app/manifests/latest", &kim, 403, "access denied"),
+        ("PUT /v2/other/manifests/latest", &kim, 403, "access denied"),
+        ("PUT /v2/other/manifests/1.1", &kim, 403, "access denied"),
+        ("PUT /v2/app/manifests/1.1", &signed_in("off"), 403, "access denied"),
+    ] {
+        let reply = gateway.reply(request, &[("authorization", authorization)]).await;
+        assert_eq!(reply.status(), status, "{request}");
+        let header =
+            reply.headers().get("x-artifact-pdp-message").map(|it| it.to_str().unwrap().to_owned());
+        assert_has(&header.unwrap_or_default(), &[message]);
+        assert_has(&reply.text().await.unwrap(), &[message]);
+    }
+}
+
 #[test]
 fn check_shows_the_mount_the_questions_and_the_answer() {
     let dir = with_pusher("upstream: 'http://127.0.0.1:1'");
@@ -84,7 +110,7 @@ fn check_shows_the_mount_the_questions_and_the_answer() {
     let report = check("POST https://host/v2/app/blobs/uploads/?from=b", "json").exits(1).json();
     assert_eq!(
         (&report["status"], &report["questions"][1]["action"]),
-        (&403.into(), &"pull".into())
+        (&401.into(), &"pull".into())
     );
     assert_has(
         &check("GET /v2/../x", "text").exits(1).stdout,

@@ -204,6 +204,22 @@ async fn a_bad_new_file_keeps_the_old_one() {
 }
 
 #[tokio::test]
+async fn a_bad_key_does_not_keep_a_removed_client_ca() {
+    let (dir, ours, theirs) = (Dir::new(), Authority::new("ours"), Authority::new("theirs"));
+    let server = guarded_server(&dir, &ours).await;
+    let is_admitted = async |authority: &Authority| {
+        let channel = tls_channel(&server.address, &ours.pem(), Some(&authority.issue("registry")));
+        every_rpc(channel, Some("Bearer first")).await == [None; 6]
+    };
+    assert!(is_admitted(&ours).await);
+    dir.write("server.key", "not a key");
+    server.logs("certificates rejected").await;
+    dir.write("clients.pem", theirs.pem());
+    eventually("the new CA is in use", async || is_admitted(&theirs).await).await;
+    assert!(!is_admitted(&ours).await);
+}
+
+#[tokio::test]
 async fn a_bad_line_does_not_keep_a_removed_token_and_status_names_the_file() {
     let dir = Dir::with(&[("tokens", "first\nsecond\n"), ("removed", "first")]);
     let server = Server::start(&example_policy(), &["--token-file", &dir.path("tokens")]).await;

@@ -26,8 +26,15 @@ pub(super) struct Htpasswd {
 
 struct Entry {
     hash: Hash,
+    fingerprint: [u8; 32],
     /// The keyed digest of the password, once it has been verified.
     verified: ArcSwapOption<[u8; 32]>,
+}
+
+impl Entry {
+    fn has_verified(&self, digest: &[u8; 32]) -> bool {
+        self.verified.load().as_ref().is_some_and(|known| known.ct_eq(digest).into())
+    }
 }
 
 impl Htpasswd {
@@ -44,7 +51,11 @@ impl Htpasswd {
         for (user, hash) in hashes {
             let entry = hash.map(|hash| match self.entry_of(&user) {
                 Some(same) if same.hash == hash => Arc::clone(same),
-                _ => Arc::new(Entry { hash, verified: ArcSwapOption::empty() }),
+                _ => Arc::new(Entry {
+                    fingerprint: hash.fingerprint(),
+                    hash,
+                    verified: ArcSwapOption::empty(),
+                }),
             });
             next.entries.extend(entry.clone());
             next.users.insert(user, entry);
@@ -56,8 +67,9 @@ impl Htpasswd {
         self.users.contains_key(user)
     }
 
-    pub(super) fn admits(&self, user: &str) -> bool {
-        self.entry_of(user).is_some()
+    /// That of the user's hash, if the user can sign in.
+    pub(super) fn fingerprint_of(&self, user: &str) -> Option<[u8; 32]> {
+        self.entry_of(user).map(|entry| entry.fingerprint)
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -66,6 +78,10 @@ impl Htpasswd {
 
     fn entry_of(&self, user: &str) -> Option<&Arc<Entry>> {
         self.users.get(user)?.as_ref()
+    }
+
+    pub(super) fn remembers(&self, user: &str, password: &[u8]) -> bool {
+        self.entry_of(user).is_some_and(|entry| entry.has_verified(&self.digest(user, password)))
     }
 
     /// `converted` is the password in UTF-8, if it was sent in Latin-1. A hash may be of either.
@@ -78,11 +94,7 @@ impl Htpasswd {
     ) -> Result<bool, Refusal> {
         let digest = self.digest(user, password);
         let own = self.entry_of(user);
-        let is_known = || {
-            own.is_some_and(|entry| {
-                entry.verified.load().as_ref().is_some_and(|known| known.ct_eq(&digest).into())
-            })
-        };
+        let is_known = || own.is_some_and(|entry| entry.has_verified(&digest));
         if is_known() {
             return Ok(true);
         }

@@ -7,7 +7,7 @@ use crate::{
     gateway::{
         Refusal,
         config::{Oidc, Provider, Requirement},
-        identity::Identity,
+        identity::{Credential, Identity},
         pattern,
     },
     policy::MAX_ROLES,
@@ -35,7 +35,13 @@ pub(super) fn identity_in(
     let user = jwt.name(&settings.user_claim).filter(|user| !user.is_empty()).ok_or_else(|| {
         refused(format!("the token lacks {}, which names its user", quote(&settings.user_claim)))
     })?;
-    Identity::new(provider.user_named(&user), provider.auth_type.clone(), roles_in(jwt, settings))
+    let credential = Credential::Token { expires: jwt.expires() };
+    Identity::new(
+        provider.user_named(&user),
+        provider.auth_type.clone(),
+        roles_in(jwt, settings),
+        credential,
+    )
 }
 
 fn check_audience(jwt: &Jwt, settings: &Oidc) -> Result<(), Refusal> {

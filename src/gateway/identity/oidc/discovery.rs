@@ -9,7 +9,7 @@ use std::{
 
 use tokio::{
     sync::{Notify, watch},
-    time::{sleep, sleep_until, timeout},
+    time::{sleep_until, timeout},
 };
 
 use super::{fetch::fetch, keys::KeySet};
@@ -33,7 +33,15 @@ const STALE_AFTER: Duration = Duration::from_secs(30);
 pub(in crate::gateway::identity) struct Discovery {
     issuer: String,
     state: watch::Receiver<State>,
-    wanted: Arc<Notify>,
+    wishes: Arc<Wishes>,
+}
+
+/// Who has asked for a fetch.
+#[derive(Default)]
+struct Wishes {
+    of_clients: Notify,
+    /// This one is never held back.
+    of_operator: Notify,
 }
 
 #[derive(Clone)]
@@ -51,14 +59,14 @@ struct State {
 impl Discovery {
     /// It does not wait for the first fetch, so an issuer that is down does not stop the start.
     pub(in crate::gateway::identity) fn start(endpoint: Endpoint) -> io::Result<Self> {
-        let ((sender, state), wanted) = (watch::channel(State::new()), Arc::new(Notify::new()));
+        let ((sender, state), wishes) = (watch::channel(State::new()), Arc::default());
         let discovery =
-            Self { issuer: endpoint.issuer.clone(), state, wanted: Arc::clone(&wanted) };
+            Self { issuer: endpoint.issuer.clone(), state, wishes: Arc::clone(&wishes) };
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         thread::Builder::new().name("issuer-keys".into()).spawn(move || {
             runtime.block_on(async {
                 tokio::select! {
-                    () = keep_fetching(&endpoint, &wanted, &sender) => {}
+                    () = keep_fetching(&endpoint, &wishes, &sender) => {}
                     () = sender.closed() => {}
                 }
             });
@@ -71,14 +79,14 @@ impl Discovery {
     }
 
     pub(super) fn refresh(&self) {
-        self.wanted.notify_one();
+        self.wishes.of_operator.notify_one();
     }
 
     /// Asks for a fetch, and waits for it unless fetches are being held back. Returns whether the
     /// issuer is answering.
     pub(super) async fn refreshed(&self) -> bool {
         let (asked, mut state) = (Instant::now(), self.state.clone());
-        self.refresh();
+        self.wishes.of_clients.notify_one();
         let is_over =
             |state: &State| state.fetched_at >= Some(asked) || state.next_allowed > Instant::now();
         matches!(timeout(TIMEOUT, state.wait_for(is_over)).await, Ok(Ok(it)) if it.outage.is_none())
@@ -149,24 +157,27 @@ impl State {
     }
 }
 
-async fn keep_fetching(endpoint: &Endpoint, wanted: &Notify, state: &watch::Sender<State>) {
+async fn keep_fetching(endpoint: &Endpoint, wishes: &Wishes, state: &watch::Sender<State>) {
     // When the fetches so far would have ended, had they been evenly spaced.
     let mut evenly_spaced = Instant::now();
     loop {
         let began = Instant::now();
         let outcome = fetch(endpoint).await;
-        evenly_spaced = evenly_spaced.max(began) + SPACING;
+        evenly_spaced = (evenly_spaced.max(began) + SPACING).min(began + SPACING * BURST);
         let next_allowed = evenly_spaced.checked_sub(SPACING * (BURST - 1)).unwrap_or(began);
         let pause = if outcome.is_ok() { REFRESH } else { SPACING };
         state.send_modify(|state| {
             state.record(&endpoint.issuer, began, outcome);
             state.next_allowed = next_allowed;
         });
+        let next_turn = async {
+            let _ = timeout(pause, wishes.of_clients.notified()).await;
+            sleep_until(next_allowed.into()).await;
+        };
         tokio::select! {
-            () = sleep(pause) => {}
-            () = wanted.notified() => {}
+            () = next_turn => {}
+            () = wishes.of_operator.notified() => {}
         }
-        sleep_until(next_allowed.into()).await;
     }
 }
 

@@ -62,6 +62,11 @@ impl Jwt {
         Ok(())
     }
 
+    /// In seconds since 1970.
+    pub(super) fn expires(&self) -> u64 {
+        self.text("exp").and_then(|exp| exp.parse().ok()).unwrap_or(0.0) as u64
+    }
+
     fn claim(&self, name: &str) -> Option<Box<RawValue>> {
         find(&self.claims, name)
     }
@@ -95,7 +100,10 @@ impl Jwt {
     /// `{"admin": false}` does not name an administrator.
     fn keys(&self, name: &str) -> Vec<String> {
         let object = self.claim(name).and_then(|value| object_of(&value)).unwrap_or_default();
-        let is_on = |value: &RawValue| !["false", "\"false\"", "null", "0"].contains(&value.get());
+        let is_on = |value: &RawValue| {
+            let word = value.get().replace([' ', '"'], "").to_ascii_lowercase();
+            !["false", "null", "0", "0.0", "", "[]"].contains(&word.as_str())
+        };
         object.into_iter().filter(|(_, value)| is_on(value)).map(|(key, _)| key).collect()
     }
 }

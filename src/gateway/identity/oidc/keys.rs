@@ -4,6 +4,7 @@ use std::{ops::RangeInclusive, path::Path};
 
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use jsonwebtoken::{Algorithm, DecodingKey, Header};
+use serde::{Deserialize, de::IgnoredAny};
 use serde_json::Value;
 
 use crate::{
@@ -20,6 +21,13 @@ const MAX_WARNINGS: usize = 100;
 
 #[derive(Default)]
 pub(in crate::gateway::identity) struct KeySet(Vec<Key>);
+
+/// Unlike a JSON value, this refuses a repeated `keys`.
+#[derive(Deserialize)]
+struct OneList {
+    #[serde(rename = "keys")]
+    _keys: IgnoredAny,
+}
 
 struct Key {
     id: Option<String>,
@@ -40,6 +48,7 @@ impl KeySet {
             not_a_set("it is not valid JSON").at(Position { line, column })
         })?;
         let listed = set["keys"].as_array().ok_or_else(|| not_a_set("it has no list `keys`"))?;
+        serde_json::from_str::<OneList>(&text).map_err(|_| not_a_set("it has `keys` twice"))?;
 
         let (mut keys, mut findings) = (Vec::new(), Vec::new());
         for (number, jwk) in (1..).zip(listed) {

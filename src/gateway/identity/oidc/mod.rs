@@ -158,13 +158,15 @@ impl Issuer {
             let is_answering = discovery.refreshed().await;
             keys = self.keys_that_signed(token, jwt);
             if lacks_the_key(&keys) && !is_answering {
+                // Its outage must not hold back a token that is meant for another identity.
+                claims::identity_in(jwt, &self.provider, &self.settings)?;
                 return Err(Refusal::Unavailable("the issuer's keys cannot be fetched"));
             }
         }
         Ok(Verified {
             keys: keys?,
             identity: claims::identity_in(jwt, &self.provider, &self.settings)?,
-            expires: jwt.text("exp").and_then(|exp| exp.parse().ok()).unwrap_or(0.0) as u64,
+            expires: jwt.expires(),
         })
     }
 
