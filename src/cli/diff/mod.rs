@@ -1,7 +1,8 @@
 //! `diff`: who gains and who loses which access.
 
 mod json;
-mod prose;
+pub(super) mod markdown;
+pub(super) mod prose;
 
 use std::path::{Path, PathBuf};
 
@@ -24,7 +25,7 @@ pub(super) struct Args {
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
-enum Format {
+pub(super) enum Format {
     #[default]
     Text,
     Json,

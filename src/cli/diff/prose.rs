@@ -2,28 +2,24 @@
 
 use std::{collections::HashSet, fmt::Write};
 
+use super::markdown::{self, code_span};
 use crate::{
     cli::output::name,
     policy::{
         ALL_PERMISSION, ANONYMOUS, Name, Target, WILDCARD,
         diff::{Change, Direction, Group, SignIn, Who},
     },
-    text::count,
 };
 
 const NO_CHANGE: &str = "No change in effective access.\n";
 
-/// GitHub refuses a comment of over 65,536 characters.
-const MAX_MARKDOWN_BYTES: usize = 60_000;
-
 struct Style {
     name: fn(&str) -> String,
     max_names: usize,
-    max_changes: usize,
 }
 
-const TEXT: Style = Style { name, max_names: usize::MAX, max_changes: usize::MAX };
-const MARKDOWN: Style = Style { name: code_span, max_names: 25, max_changes: 100 };
+const TEXT: Style = Style { name, max_names: usize::MAX };
+const MARKDOWN: Style = Style { name: code_span, max_names: 25 };
 
 pub(super) fn text(groups: &[Group]) -> String {
     let named = named_users(groups);
@@ -47,41 +43,25 @@ pub(super) fn text(groups: &[Group]) -> String {
 }
 
 pub(super) fn markdown(groups: &[Group]) -> String {
-    let mut page = "### Access changes\n\n".to_owned();
+    let heading = "### Access changes\n\n".to_owned();
     if groups.is_empty() {
-        return page + NO_CHANGE;
+        return heading + NO_CHANGE;
     }
-    let (named, mut is_cut) = (named_users(groups), false);
-    for (shown, group) in groups.iter().enumerate() {
+    let named = named_users(groups);
+    let item = |group: &Group| {
         let alarm = if is_alarming(group) { "**Review closely:** " } else { "" };
-        let mut item = format!("- {alarm}{}\n", MARKDOWN.who(&group.who, &named));
-        let changes = MARKDOWN.changes(group);
-        for (direction, what) in changes.iter().take(MARKDOWN.max_changes) {
-            let _ = writeln!(
-                item,
-                "  - {} {what}",
-                if *direction == Direction::Gain { "**gains**" } else { "loses" }
-            );
-        }
-        if changes.len() > MARKDOWN.max_changes {
-            let _ = writeln!(
-                item,
-                "  - and {}",
-                count(changes.len() - MARKDOWN.max_changes, "more change")
-            );
-        }
-        is_cut |= changes.len() > MARKDOWN.max_changes;
-        if page.len() + item.len() > MAX_MARKDOWN_BYTES {
-            let _ = writeln!(page, "- and {}", count(groups.len() - shown, "more group"));
-            is_cut = true;
-            break;
-        }
-        page += &item;
-    }
-    if is_cut {
-        page += "\nThis list is cut short. `artifact-pdp diff` without `--format markdown` prints all of it.\n";
-    }
-    page
+        let change = |(direction, what)| {
+            format!("{} {what}", if direction == Direction::Gain { "**gains**" } else { "loses" })
+        };
+        let changes = MARKDOWN.changes(group).into_iter().map(change).collect();
+        (format!("{alarm}{}", MARKDOWN.who(&group.who, &named)), changes)
+    };
+    heading + &markdown::list("diff", groups.iter().map(item))
+}
+
+/// A grant's repository and image in words, as text.
+pub(in crate::cli) fn place(target: &Target) -> String {
+    TEXT.place(target)
 }
 
 fn named_users(groups: &[Group]) -> HashSet<&Name> {
@@ -94,14 +74,6 @@ fn named_users(groups: &[Group]) -> HashSet<&Name> {
 
 fn is_alarming(group: &Group) -> bool {
     group.opens_to_anonymous() || group.gains_all_permission()
-}
-
-/// Within a code span, neither Markdown, HTML nor an `@mention` has any effect.
-fn code_span(text: &str) -> String {
-    let shown = name(text);
-    let longest_run = shown.split(|c| c != '`').map(str::len).max().unwrap_or(0);
-    let (fence, padding) = ("`".repeat(longest_run + 1), if longest_run > 0 { " " } else { "" });
-    format!("{fence}{padding}{shown}{padding}{fence}")
 }
 
 impl Style {
