@@ -30,6 +30,8 @@
 
 #[cfg(feature = "cli")]
 pub mod cli;
+#[cfg(feature = "cli")]
+mod evidence;
 mod format;
 #[cfg(feature = "gateway")]
 mod gateway;

@@ -8,7 +8,7 @@ use std::{
 };
 
 /// Each may import only those before it.
-const LAYERS: [&str; 10] = [
+const LAYERS: [&str; 11] = [
     "text",
     "policy",
     "format",
@@ -18,6 +18,7 @@ const LAYERS: [&str; 10] = [
     "service",
     "gateway",
     "server",
+    "evidence",
     "cli",
 ];
 

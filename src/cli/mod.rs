@@ -6,14 +6,18 @@ mod check;
 #[cfg(feature = "gateway")]
 mod check_request;
 mod diff;
+mod draft;
 mod health;
 mod init;
+mod logs;
 mod output;
 mod permissions;
 #[cfg(feature = "gateway")]
 mod probe;
 mod question;
 mod remote;
+mod replay;
+mod review;
 mod schema;
 mod serve;
 mod sources;
@@ -70,6 +74,12 @@ enum Command {
     Test(test::Args),
     /// Show who gains and who loses which access between two policies
     Diff(diff::Args),
+    /// Show which logged requests a policy would answer differently
+    Replay(replay::Args),
+    /// Print the least policy that allows what decision logs show was used
+    Draft(draft::Args),
+    /// Report who can do what and, with decision logs, what is never used
+    Review(review::Args),
     /// Print a policy as one standard YAML file, without passwords
     Bundle(bundle::Args),
     /// Print a JSON Schema for editors
@@ -122,6 +132,9 @@ impl Program {
             Command::Validate(args) => validate::run(&args, &sources),
             Command::Test(args) => test::run(&args, &sources),
             Command::Diff(args) => diff::run(&args),
+            Command::Replay(args) => replay::run(&args, &sources),
+            Command::Draft(args) => draft::run(&args, &sources),
+            Command::Review(args) => review::run(&args, &sources),
             Command::Bundle(args) => bundle::run(&args, &sources),
             Command::Schema(args) => schema::run(&args),
             Command::Completions { shell } => completions(shell),

@@ -148,10 +148,10 @@ impl Policy {
 }
 
 /// The authentication type that a role is the default for.
-pub(super) fn auth_type_of(role: &str) -> Option<&str> {
+pub(crate) fn auth_type_of(role: &str) -> Option<&str> {
     role.strip_prefix(DEFAULT_ROLE_PREFIX).filter(|auth_type| !auth_type.is_empty())
 }
 
-pub(super) fn default_role_of(auth_type: &str) -> Option<Name> {
+pub(crate) fn default_role_of(auth_type: &str) -> Option<Name> {
     (!auth_type.is_empty()).then(|| smol_str::format_smolstr!("{DEFAULT_ROLE_PREFIX}{auth_type}"))
 }

@@ -203,7 +203,7 @@ impl<'a> Documents<'a> {
 }
 
 /// The entries of `grants` that allow `question`.
-pub(super) fn allowing(
+pub(crate) fn allowing(
     grants: &Grants,
     question: Question<'_>,
 ) -> impl Iterator<Item = (Target, Actions)> {

@@ -45,7 +45,7 @@ pub use types::PermissionType;
 
 pub(crate) use bans::Bans;
 pub(crate) use catalog::Catalog;
-pub(crate) use documents::State;
+pub(crate) use documents::{State, auth_type_of, default_role_of};
 pub(crate) use grants::Target;
 pub(crate) use question::Request;
 pub(crate) use types::{Actions, Keys};

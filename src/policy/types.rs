@@ -217,6 +217,12 @@ impl PermissionType {
         self.spelt(word).or_else(|| is_create_tag().then_some(PUSH_OR_OVERWRITE))
     }
 
+    /// The canonical word for which [`Self::satisfying`] gives `actions`.
+    pub(crate) fn request_word(self, actions: Actions) -> &'static str {
+        let is_create_tag = self.has_image() && actions == PUSH_OR_OVERWRITE;
+        if is_create_tag { CREATE_TAG } else { self.action_names(actions).next().unwrap_or("") }
+    }
+
     /// Every word that [`Self::satisfying`] knows.
     pub(crate) fn request_words(self) -> impl Iterator<Item = &'static str> {
         self.spellings().chain(self.has_image().then_some(CREATE_TAG))
