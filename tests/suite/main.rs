@@ -4,6 +4,7 @@
 #![cfg(test)]
 
 mod authoring;
+mod evidence;
 #[cfg(feature = "gateway")]
 mod gateway;
 #[cfg(target_os = "linux")]
