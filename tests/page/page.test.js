@@ -83,9 +83,9 @@ test("a user's details show its own use of each grant, and lead to the role", as
   const details = page.locator("dialog");
   const rows = (await rowsIn(details)).join("\n");
   assert.match(rows, /^developers\|write\|npm-internal\|\|adapter_basic_permissions\|6\|2026-/m);
-  assert.match(rows, /^developers\|write\|maven-snapshots\|.*\|unused\|never$/m);
+  assert.match(rows, /^developers\|write\|maven-snapshots\|.*\|unused\|not in the logs$/m);
   await press(details, "releasers");
-  assert.ok((await rowsIn(details)).includes("old-ci|listed|unused|never"));
+  assert.ok((await rowsIn(details)).includes("old-ci|listed|unused|not in the logs"));
   await page.keyboard.press("Escape");
   await choose(page, "Top denials");
   assert.deepEqual(await firstColumn(page), ["contractor", "anonymous", "api-dev"]);
@@ -95,7 +95,7 @@ test("without logs it claims nothing about use", async (context) => {
   const page = await open(context, EXAMPLE[0]);
   for (const tab of ["Needs attention", "Users", "Roles"]) {
     await choose(page, tab);
-    assert.doesNotMatch(await page.innerText("body"), /unused|dormant|never|denials/i);
+    assert.doesNotMatch(await page.innerText("body"), /unused|dormant|not in the logs|denials/i);
   }
 });
 

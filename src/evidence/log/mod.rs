@@ -64,7 +64,7 @@ impl Skipped {
     }
 }
 
-/// Such as `skipped 3 (2 not decisions, 1 too long)`.
+/// Such as `skipped 3 (2 outside the period, 1 too long)`.
 impl std::fmt::Display for Skipped {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let causes = [

@@ -43,7 +43,7 @@ function button(className, onClick, ...label) {
 
 /** @param {string | null} time */
 function day(time) {
-  if (time === null) return element("span", "quiet", "never");
+  if (time === null) return element("span", "quiet", "not in the logs");
   return Object.assign(element("time", "", time.slice(0, 10)), { title: time, dateTime: time });
 }
 

@@ -39,7 +39,7 @@ function grantedAgainstUsed(search) {
     "aside",
     "card chart",
     element("h2", "", hasLogs ? "Granted against used" : "Granted"),
-    hasLogs ? element("p", "legend", key("used", "Used"), key("granted", "Granted, never used")) : "",
+    hasLogs ? element("p", "legend", key("used", "Used"), key("granted", "Granted, not used")) : "",
     ...barChart(`Roles with the ${most}`, "role", review.roles.filter(search.role)),
     ...barChart(`Users with the ${most}`, "user", review.users.filter(search.user)),
     element("p", "quiet", "A grant is one action on one resource. A wildcard, or everything, counts as one."),
