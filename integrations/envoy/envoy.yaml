@@ -53,8 +53,6 @@ static_resources:
                           error: service unavailable
 
                 route_config:
-                  # The registries have no sign-in of their own, and need no passwords.
-                  request_headers_to_remove: [authorization]
                   virtual_hosts:
                     - name: registries
                       domains: ["*"]
@@ -62,13 +60,26 @@ static_resources:
                       routes:
                         - match: {prefix: /v2/}
                           route: {cluster: distribution, timeout: 0s}
+                          # The registries have no sign-in of their own, and need no passwords.
+                          request_headers_to_remove: [authorization]
                         # Verdaccio serves from its root. The gateway is asked before the rewrite.
                         - match: {prefix: /npm/}
                           route: {cluster: verdaccio, timeout: 0s, prefix_rewrite: /}
+                          request_headers_to_remove: [authorization]
                         - match: {prefix: /pypi/}
                           route: {cluster: pypiserver, timeout: 0s}
+                          request_headers_to_remove: [authorization]
                         - match: {prefix: /maven/}
                           route: {cluster: webdav, timeout: 0s}
+                          request_headers_to_remove: [authorization]
+                        # Docker's clients sign in here. It is the gateway's own, so nothing is
+                        # asked first.
+                        - match: {path: /token}
+                          route: {cluster: gateway}
+                          typed_per_filter_config:
+                            envoy.filters.http.ext_authz:
+                              "@type": type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthzPerRoute
+                              disabled: true
                         - match: {prefix: /}
                           direct_response: {status: 403}
 

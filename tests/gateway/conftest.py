@@ -38,9 +38,11 @@ def proxies(tmp_path_factory, ports, registries):
 
 
 @pytest.fixture(params=shipped.PROXIES)
-def proxy(request, proxies):
-    """The port of each proxy in turn."""
-    return proxies[request.param].port
+def proxy(request, service, proxies):
+    """The port of each proxy in turn. Docker's tokens come through it too."""
+    port = proxies[request.param].port
+    service.issue_tokens_through(port)
+    return port
 
 
 @pytest.fixture(scope="session")

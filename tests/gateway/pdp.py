@@ -1,6 +1,7 @@
 """artifact-pdp with the shipped gateway.yaml, and a policy and passwords that tests edit."""
 
 import json
+import re
 import secrets
 import signal
 from contextlib import contextmanager
@@ -34,9 +35,11 @@ def write_atomically(path, text):
 
 
 class Service(Server):
-    def __init__(self, folder, ports):
+    def __init__(self, folder, ports, proxy_port=None):
+        """Docker's clients fetch tokens through `proxy_port`, or else from the gateway's own."""
         self.grpc = f"127.0.0.1:{free_port()}"
-        self.gateway_file = shipped.copy("gateway/gateway.yaml", folder, ports)
+        token_port = proxy_port or ports.gateway
+        self.gateway_file = shipped.copy("gateway/gateway.yaml", folder, ports, token_port)
         self.decisions = folder / "decisions.log"
         command = [
             *(BINARY, "serve", "--policy", "policy.yaml", "--listen", self.grpc),
@@ -53,6 +56,17 @@ class Service(Server):
         policy = {"users": users | {witness: READER}, "roles": roles or {}}
         write_atomically(self.folder / "policy.yaml", json.dumps(policy))
         eventually("the policy is in force", lambda: self.authorizes(witness))
+
+    def issue_tokens_through(self, proxy_port):
+        """Moves `token_url` to another proxy, and returns once the challenge names it."""
+        url = f"http://127.0.0.1:{proxy_port}/token"
+        text = re.sub(r"(?<=token_url: )\S+", url, self.gateway_file.read_text())
+        write_atomically(self.gateway_file, text)
+        ping = Request("GET", "/auth", (("X-Forwarded-Method", "GET"), ("X-Forwarded-Uri", "/v2/")))
+        eventually(
+            "the challenge names the proxy",
+            lambda: url in send(self.port, None, ping).headers["WWW-Authenticate"],
+        )
 
     def authorizes(self, name):
         """Asks `Authorize`, on the gRPC port, whether the user may read."""

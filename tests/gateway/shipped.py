@@ -42,8 +42,9 @@ def nginx(folder, configuration):
     return ["nginx", "-p", folder, "-c", configuration, *user]
 
 
-def proxy(name, folder, ports):
-    port = free_port()
+def proxy(name, folder, ports, port=None):
+    """Give `port` where the service must know it first, for its `token_url`."""
+    port = port or free_port()
     if name == "envoy":
         configuration = copy("envoy/envoy.yaml", folder, ports, port)
         # Hot restart would claim a name that is shared by every Envoy on the machine.

@@ -30,8 +30,9 @@ across_proxies = pytest.mark.parametrize(
 
 
 @pytest.fixture
-def client(request, tmp_path, proxies):
+def client(request, tmp_path, service, proxies):
     kind, proxy = request.param
+    service.issue_tokens_through(proxies[proxy].port)
     return CLIENTS[kind](tmp_path, proxies[proxy].port)
 
 

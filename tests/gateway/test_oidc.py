@@ -52,6 +52,7 @@ def service(tmp_path, ports, issuer):
 @pytest.fixture(params=shipped.PROXIES)
 def skopeo(request, tmp_path, ports, registries, service):
     with shipped.proxy(request.param, tmp_path, replace(ports, gateway=service.port)) as proxy:
+        service.issue_tokens_through(proxy.port)
         yield Skopeo(tmp_path, proxy.port)
 
 
