@@ -17,6 +17,8 @@ static_resources:
                 # The gateway must see the target as it was sent. npm's scopes hold a %2f.
                 normalize_path: false
                 path_with_escaped_slashes_action: KEEP_UNCHANGED
+                # The gateway takes a token of up to 64 KiB, which is 86 KiB as a password.
+                max_request_headers_kb: 96
                 common_http_protocol_options:
                   # Some servers read Script_Name as Script-Name.
                   headers_with_underscores_action: DROP_HEADER

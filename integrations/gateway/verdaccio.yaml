@@ -11,7 +11,7 @@ packages:
 auth:
   htpasswd: {file: data/verdaccio.htpasswd, max_users: -1}
 web: {enable: false}
-# These two would send package names to the public registry.
+# These two would send package names to the public registry. Without the second, `npm audit` fails.
 uplinks: {}
 middlewares:
   audit: {enabled: false}

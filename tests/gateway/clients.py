@@ -31,7 +31,12 @@ class Outcome:
 
 class Client:
     # What the client prints for each status of a refusal.
-    REFUSALS: ClassVar = {401: "401 Unauthorized", 403: "403 Forbidden", 503: "503 Service"}
+    REFUSALS: ClassVar = {
+        401: "401 Unauthorized",
+        403: "403 Forbidden",
+        500: "500 Internal",
+        503: "503 Service",
+    }
 
     def __init__(self, folder, port):
         self.folder, self.address = folder, f"127.0.0.1:{port}"
@@ -53,8 +58,9 @@ class Client:
 
 class Skopeo(Client):
     REFUSALS: ClassVar = {
-        401: r": unauthorized|401 \(Unauthorized",
+        401: r"(: |\\n)unauthorized|401 \(Unauthorized",
         403: r": denied|403 \(Forbidden",
+        500: r"500 \(?Internal",
         503: r"503 \(?Service",
     }
 

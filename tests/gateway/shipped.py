@@ -2,12 +2,16 @@
 
 import os
 import re
+import shutil
 from dataclasses import dataclass, field
 
 from processes import PARTS, PROJECT, Server, free_port
+from wire import Request, send
 
 INTEGRATIONS = PROJECT / "integrations"
-PROXIES = ["envoy", "nginx", "caddy"]
+PROXIES = ["envoy", "nginx", "caddy", "traefik"]
+# What a client gets when the gateway does not answer. Traefik has no setting for it.
+NO_ANSWER = dict.fromkeys(PROXIES, 503) | {"traefik": 500}
 
 
 @dataclass(frozen=True)
@@ -42,20 +46,39 @@ def nginx(folder, configuration):
     return ["nginx", "-p", folder, "-c", configuration, *user]
 
 
+class Traefik(Server):
+    def listens(self):
+        """It answers 404 until it has read its routes. With them, `/token` takes no PUT."""
+        return super().listens() and send(self.port, None, Request("PUT", "/token")).status != 404
+
+
+def envoy(configuration):
+    # Hot restart would claim a name that is shared by every Envoy on the machine.
+    return ["envoy", "--config-path", configuration, "--disable-hot-restart"]
+
+
 def proxy(name, folder, ports, port=None):
     """Give `port` where the service must know it first, for its `token_url`."""
     port = port or free_port()
     if name == "envoy":
-        configuration = copy("envoy/envoy.yaml", folder, ports, port)
-        # Hot restart would claim a name that is shared by every Envoy on the machine.
-        command = ["envoy", "--config-path", configuration, "--disable-hot-restart"]
-        return Server(name, command, folder, port)
+        return Server(name, envoy(copy("envoy/envoy.yaml", folder, ports, port)), folder, port)
     if name == "nginx":
         configuration = copy("nginx/nginx.conf", folder, ports, port)
         return Server(name, nginx(folder, configuration), folder, port)
+    if name == "traefik":
+        copy("traefik/routes.yaml", folder, ports)
+        command = ["traefik", "--configFile", copy("traefik/traefik.yaml", folder, ports, port)]
+        return Traefik(name, command, folder, port)
     variables = {f"{part.upper()}_ADDRESS": f"127.0.0.1:{at}" for part, at in vars(ports).items()}
-    command = ["caddy", "run", "--config", INTEGRATIONS / "caddy/Caddyfile"]
+    command = ["caddy", "run", "--config", shutil.copy(INTEGRATIONS / "caddy/Caddyfile", folder)]
     return Server(name, command, folder, port, variables | {"PROXY_PORT": port})
+
+
+def edit(file, old, new):
+    """Changes a copy, before its program starts."""
+    text = file.read_text()
+    assert old in text, f"{file.name} no longer has {old!r}"
+    file.write_text(text.replace(old, new))
 
 
 def registries(folder, ports):

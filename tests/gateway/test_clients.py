@@ -7,7 +7,7 @@ import pytest
 from clients import Maven, Npm, Skopeo, TwineAndPip, Uv
 from pdp import READER, WRITER, grants
 from processes import eventually
-from shipped import PROXIES
+from shipped import NO_ANSWER, PROXIES
 
 CLIENTS = {"skopeo": Skopeo, "npm": Npm, "twine+pip": TwineAndPip, "uv": Uv, "mvn": Maven}
 CONTENT = b"what was published"
@@ -78,10 +78,11 @@ def test_a_revocation_needs_no_restart(service, client, kim, published):
 
 
 @across_proxies
-def test_a_client_is_refused_while_the_service_is_down(service, client, kim, published):
+def test_a_client_is_refused_while_the_service_is_down(request, service, client, kim, published):
+    _, proxy = request.node.callspec.params["client"]
     with service.down():
-        client.check_refused(client.fetch(kim, published), 503)
-        client.check_refused(client.publish(kim, f"{published}x", CONTENT), 503)
+        client.check_refused(client.fetch(kim, published), NO_ANSWER[proxy])
+        client.check_refused(client.publish(kim, f"{published}x", CONTENT), NO_ANSWER[proxy])
     eventually("the proxy finds the service", lambda: client.fetch(kim, published).succeeded)
 
 

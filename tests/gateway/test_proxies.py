@@ -2,6 +2,7 @@
 
 import json
 import random
+import ssl
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -28,34 +29,47 @@ def sockets():
     return [line.split()[1:4] for path in tables for line in path.read_text().splitlines()[1:]]
 
 
-def check_refusal(port, user, status, code):
-    image, package = send(port, user, IMAGE), send(port, user, PACKAGE)
-    for reply in image, package:
-        assert reply.status == status
-        assert reply.headers.get_content_type() == "application/json"
-        challenges = reply.headers.get_all("WWW-Authenticate", [])
-        assert [each.split("=")[0] for each in challenges] == ["Basic realm"] * (status == 401)
-    [error] = json.loads(image.body)["errors"]
-    assert error["code"] == code
-    assert error["message"]
-    assert json.loads(package.body)["error"]
-
-
-def test_a_refusal_has_a_body_that_clients_print(service, proxy, kim):
+@pytest.mark.parametrize(
+    ("status", "code", "message"),
+    [(401, "UNAUTHORIZED", "authentication required"), (403, "DENIED", "access denied")],
+)
+def test_a_refusal_has_the_form_that_each_client_prints(service, proxy, kim, status, code, message):
     service.set_policy({"kim": grants()})
-    check_refusal(proxy, None, 401, "UNAUTHORIZED")
-    check_refusal(proxy, kim, 403, "DENIED")
+    user = kim if status == 403 else None
+    image, package, file = (send(proxy, user, each) for each in (IMAGE, PACKAGE, MISSING))
+    for reply, kind, scheme in [
+        (image, "application/json", "Bearer"),
+        (package, "application/json", "Basic"),
+        (file, "text/plain", "Basic"),
+    ]:
+        assert reply.status == status
+        assert [each.split(";")[0] for each in reply.headers.get_all("Content-Type")] == [kind]
+        challenges = reply.headers.get_all("WWW-Authenticate", [])
+        assert [each.split()[0] for each in challenges] == [scheme] * (status == 401)
+    assert image.headers.get_all("Docker-Distribution-Api-Version") == ["registry/2.0"]
+    assert json.loads(image.body) == {"errors": [{"code": code, "message": message}]}
+    assert json.loads(package.body) == {"error": message}
+    assert file.body.decode() == f"{message}\n"
+
+
+@pytest.mark.parametrize("proxy", ["envoy", "nginx", "caddy"], indirect=True)
+def test_no_answer_has_a_body_that_clients_print(service, proxy, kim):
+    service.set_policy({"kim": grants()})
     with service.down():
-        check_refusal(proxy, kim, 503, "UNAVAILABLE")
+        reply = send(proxy, kim, IMAGE)
     eventually("the proxy finds the service", lambda: send(proxy, kim, IMAGE).status == 403)
+    assert (reply.status, reply.headers.get_content_type()) == (503, "application/json")
+    message = "service unavailable"
+    errors = [{"code": "UNAVAILABLE", "message": message}]
+    assert json.loads(reply.body) == {"errors": errors, "error": message}
 
 
-def test_a_service_that_never_answers_gives_503(service, proxies, kim):
+def test_a_service_that_never_answers_lets_nothing_through(service, proxies, kim):
     service.set_policy({"kim": READER})
     # All at once, since each waits out its timeout.
     with service.frozen(), ThreadPoolExecutor(len(proxies)) as threads:
-        replies = [threads.submit(send, proxy.port, kim, MISSING) for proxy in proxies.values()]
-    assert [reply.result().status for reply in replies] == [503] * len(proxies)
+        replies = {it.name: threads.submit(send, it.port, kim, MISSING) for it in proxies.values()}
+    assert {name: reply.result().status for name, reply in replies.items()} == shipped.NO_ANSWER
 
 
 def test_a_wrong_password_is_not_anonymous(service, proxy, kim):
@@ -73,7 +87,9 @@ def test_nobody_signs_up_with_verdaccio(service, proxy, kim):
     service.set_policy({"kim": WRITER})
     body = json.dumps({"name": kim.name, "password": kim.password}).encode()
     login = Request("PUT", "/npm/-/user/org.couchdb.user:kim", JSON, body)
-    assert send(proxy, kim, login).status == 403
+    reply = send(proxy, kim, login)
+    assert reply.status == 403
+    assert "set _auth or _authToken" in json.loads(reply.body)["error"]
 
 
 def test_a_client_cannot_say_what_the_gateway_is_asked(service, proxy, kim):
@@ -93,6 +109,10 @@ def test_a_registry_gets_the_target_as_sent_and_no_password(tmp_path, ports, ser
         "/pypi/packages/a-1%2Bb.whl": "/pypi/packages/a-1%2Bb.whl",
         "/maven/own/a%20b+c": "/maven/own/a%20b+c",
     }
+    if kind == "traefik":
+        # It tidies escapes before it routes, so the gateway sees the same.
+        targets["/npm/@acme%2flib?write=true"] = "/@acme%2Flib?write=true"
+        targets["/v2/%61pp/tags/list?n=%31"] = "/v2/app/tags/list?n=%31"
     seen = []
 
     def record(target, headers):
@@ -135,6 +155,15 @@ def test_a_large_artifact_passes(tmp_path, service, proxy, kim, name, kind):
     client.publish(kim, name, LARGE).check()
     is_intact = client.fetch(kim, name).check().content == LARGE
     assert is_intact
+
+
+def test_traefik_serves_docker_over_tls_too(service, proxies):
+    # Docker tries TLS first, and stops if it gets a 404 there.
+    service.set_policy({})
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
+    with context.wrap_socket(connect(proxies["traefik"].port)) as connection:
+        assert exchange(connection, None, IMAGE).status == 401
 
 
 def test_a_large_file_passes(service, proxy, kim, name):
