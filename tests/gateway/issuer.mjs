@@ -10,7 +10,15 @@ const { default: Provider } = await import(library);
 
 // Each start has a new key, so a restart is a rotation.
 const { privateKey } = generateKeyPairSync("rsa", { modulusLength: 2048 });
-const roles = { builder: ["pushers"], viewer: ["pullers"] };
+const teams = (count) =>
+  Array.from({ length: count }, (_, at) => `/engineering/platform/team-${at}`.padEnd(56, "x"));
+const roles = {
+  builder: ["pushers"],
+  viewer: ["pullers"],
+  // The first is over nginx's default limit, and the second is near the gateway's own.
+  joiner: [...teams(105), "pushers"],
+  veteran: [...teams(800), "pushers"],
+};
 
 const provider = new Provider(`http://127.0.0.1:${port}`, {
   jwks: { keys: [{ ...privateKey.export({ format: "jwk" }), kid: randomUUID() }] },

@@ -5,6 +5,8 @@ from dataclasses import replace
 from traffic import FORM, MULTIPART, multipart
 
 PARENTS = ["..", "..", "%2e%2e", ".%2E", "%2e.", "..;", "..;x", "%252e%252e", "..%00", "%c0%ae."]
+# What a read may hold after its repository's name, since apt, cargo and Helm send them.
+LOOSE = ["/./", "//", "/.//", "//./", "/%2e/", "/%252e/"]
 SLASHES = ["/", "/", "/", "//", "/./", "%2f", "%2F", "%252f", "\\", "%5c"]
 ENDINGS = ["/", "/.", "?", "?x=%2f..", "#", ";x", "%00", "%20", "%0a", "%", "\t", "\xff"]
 SEPARATORS = ["?", "#", "%3f", "%23", ";", "%00", "%0d%0a", " ", "\t"]
@@ -30,6 +32,9 @@ class Speller:
             *(self.escape, self.escape, self.climb, self.climb, self.trail, self.slash),
             *(self.ending, self.capital, self.absolute, self.method, self.second_method),
             *(self.second_target, self.destination, self.hop_by_hop, self.query),
+            *(self.loosen, self.loosen, self.escape_twice, self.loose_climb),
+            # Mostly harmless, so that enough requests reach a registry.
+            *(self.escape, self.query),
         ]
         for way in self.dice.sample(ways, self.dice.choice([1, 1, 2, 3])):
             request = way(request)
@@ -49,6 +54,19 @@ class Speller:
 
     def slash(self, request):
         return self.change_one(request, "/".__eq__, lambda _: self.dice.choice(SLASHES))
+
+    def loosen(self, request):
+        return self.change_one(request, "/".__eq__, lambda _: self.dice.choice(LOOSE))
+
+    def escape_twice(self, request):
+        form = self.dice.choice(["%25{:02x}", "%25{:02X}", "%2525{:02x}"])
+        return self.change_one(request, str.isascii, lambda char: form.format(ord(char)))
+
+    def loose_climb(self, request):
+        """Begins at home, where a reader that counts `.` or an empty segment climbs less far."""
+        steps = self.route(self.home, request.target).removeprefix(self.home)
+        padding = self.dice.choice(LOOSE) * self.dice.choice([1, 2])
+        return replace(request, target=self.home.rstrip("/") + padding + steps)
 
     def ending(self, request):
         return replace(request, target=request.target + self.dice.choice(ENDINGS))

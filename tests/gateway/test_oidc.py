@@ -78,6 +78,17 @@ def test_a_token_is_a_docker_password_before_and_after_a_rotation(issuer, servic
     assert not [user for user in (builder, viewer, rotated) if user.password.split(".")[2] in logs]
 
 
+def test_a_token_with_many_groups_passes(issuer, skopeo, name):
+    port = int(skopeo.address.split(":")[1])
+    for client, least in ("joiner", 8 << 10), ("veteran", 60 << 10):
+        user = issuer.sign_in(client)
+        assert len(user.password) > least
+        missing = Request("GET", "/maven/own/missing")
+        bearer = replace(missing, headers=(("Authorization", f"Bearer {user.password}"),))
+        assert [send(port, user, missing).status, send(port, None, bearer).status] == [404, 404]
+        skopeo.publish(user, f"{name}:{client}", b"content").check()
+
+
 def test_the_policy_can_shut_out_the_holder_of_a_token(issuer, service):
     builder = issuer.sign_in("builder")
     assert service.status(builder) == 200

@@ -79,6 +79,16 @@ def test_no_spelling_reaches_another_repository(service, estate, proxy, lee, hom
     assert findings.denied > COUNT / 3
 
 
+def test_a_loose_read_stays_in_its_repository(service, estate, proxy, lee):
+    own, other = estate.repositories["files"], estate.repositories["other files"]
+    # Only a read may be encoded twice, so no client can upload this.
+    (own.folder / "a%3ab.deb").write_bytes(own.secrets[0])
+    service.set_policy({"lee": own.grant})
+    for rest in "./file", "/file", ".//file", "a%253ab.deb":
+        assert own.shows_in(send(proxy, lee, Request("GET", own.path + rest))), rest
+        assert send(proxy, lee, Request("GET", other.path + rest)).status == 403, rest
+
+
 @pytest.fixture
 def probe_stub(tmp_path, ports, estate, lee):
     """Probes with a stub in place of the gateway, to show that the test above can fail."""
