@@ -1,9 +1,11 @@
+# docs/kubernetes.md explains these values, with examples.
+
 # No image is published: build the Dockerfile, push the image, and name it here.
 image:
   repository: artifact-pdp
   # Empty means the chart's appVersion.
   tag: ""
-  # Wins over the tag.
+  # If set, it is used in place of the tag.
   digest: ""
   pullPolicy: IfNotPresent
 imagePullSecrets: []
@@ -14,7 +16,8 @@ fullnameOverride: ""
 # Set at most one of inline, existingConfigMap, existingSecret, existingVolume, gitSync.repo and
 # s3.bucket. With none, the policy denies everything.
 policy:
-  # A bundle, best given as text: --set-file policy.inline=bundle.yaml
+  # A bundle: the whole policy in one YAML file, as `artifact-pdp bundle` prints it.
+  # Give it as text: --set-file policy.inline=bundle.yaml
   inline:
   # The name of a ConfigMap that holds a bundle.
   existingConfigMap: ""
@@ -32,8 +35,8 @@ policy:
     image: registry.k8s.io/git-sync/git-sync:v4.4.2
     # A Secret with the keys `ssh` and `known_hosts`, for an SSH repository.
     sshSecret: ""
-    # Further settings, such as GITSYNC_USERNAME and GITSYNC_PASSWORD from a Secret. They replace
-    # the chart's of the same name, such as GIT_HTTP_LOW_SPEED_TIME and GITSYNC_HTTP_BIND.
+    # More variables for git-sync, such as GITSYNC_USERNAME and GITSYNC_PASSWORD from a Secret. One
+    # that the chart also sets, such as GIT_HTTP_LOW_SPEED_TIME or GITSYNC_HTTP_BIND, overrides it.
     extraEnv: []
     # Mounts of extraVolumes in git-sync's containers, such as a private CA for GIT_SSL_CAINFO.
     extraVolumeMounts: []
@@ -50,14 +53,15 @@ policy:
     # A Secret with AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and, optionally, AWS_SESSION_TOKEN.
     # Empty means the service account's role: see serviceAccount.annotations.
     existingSecret: ""
-  # The folder or bundle within the source. Empty means the key policy.yaml of a ConfigMap or
-  # Secret, and the top of a volume or repository. A bucket has s3.prefix instead.
+  # Where the policy's folder or bundle is within the source. For a ConfigMap or Secret, empty means
+  # the key policy.yaml. For a volume or repository, it means the root. For S3, set s3.prefix.
   path: ""
-  # keep or deny
+  # What to do when the policy has errors. keep: go on serving the last good policy; new pods cannot
+  # start. deny: apply the valid files; an invalid user is denied, and an invalid role grants nothing.
   onInvalid: keep
-  # auto or poll; use poll on NFS
+  # How to notice edits. auto: file events and rescans. poll: rescans only, which NFS needs.
   watch: auto
-  # Also how often a bucket is listed.
+  # How often every file is checked for changes, or the bucket is listed.
   rescanInterval: 10s
 
 tls:
@@ -71,36 +75,41 @@ tokens:
   existingSecret: ""
   key: tokens
 
-# Answers Envoy, nginx or Caddy about the requests for an unmodified registry.
+# The gateway tells a reverse proxy, such as nginx or Envoy, whether to let each request through
+# to a registry. See docs/gateway.md.
 gateway:
   enabled: false
-  # Set one of these two. The gateway's file, as text: --set-file gateway.inline=gateway.yaml
+  # Set either inline or existingConfigMap.
+  # The gateway file, as text: --set-file gateway.inline=gateway.yaml
   inline: ""
   # The name of a ConfigMap with the key gateway.yaml.
   existingConfigMap: ""
-  # A Secret whose keys appear beside that file, such as users.htpasswd.
+  # A Secret with the files that the gateway file names, such as users.htpasswd. Each key is mounted
+  # in the same folder as gateway.yaml.
   existingSecret: ""
-  # A Secret whose key `keys` holds the keys of Docker's tokens: one a line, each of at least 32
-  # characters. Empty means that the chart generates one, and keeps it across upgrades. Set it with
-  # `helm template` or Argo CD, which cannot see the cluster and would make a new key every time.
+  # A Secret whose entry `keys` holds the keys that encrypt Docker's tokens: one per line, each of at
+  # least 32 characters. If this is empty, the chart generates a key and keeps it across upgrades.
+  # Set it if you use `helm template` or Argo CD, which would generate a new key on every render.
   tokenKeySecret: ""
   service:
-    # What a mesh is told. Empty means grpc, or https with TLS on. The port also serves HTTP/1.1.
+    # The protocol declared to a service mesh. Empty means grpc, or https with TLS on. The port
+    # serves HTTP/1.1 too, whatever this says.
     appProtocol: ""
     annotations: {}
 
 log:
   # text or json
   format: json
+  # error, warn, info or debug
   level: info
   # Writes each decision to standard output as a JSON line.
   decisions: false
 
 shutdown:
-  # How long a pod keeps answering after SIGTERM, while its endpoint is removed. Callers of the
-  # headless Service need 65, with a timeout of 80, since they are slow to look for new pods.
+  # How long a pod keeps answering after SIGTERM, while its endpoint is removed. If callers use
+  # the headless Service, set this to 65 and timeoutSeconds to 80: they are slow to find new pods.
   delaySeconds: 5
-  # The whole shutdown. The pod's grace period is five seconds longer.
+  # The limit for the whole shutdown, including the delay. The pod's grace period is five seconds longer.
   timeoutSeconds: 20
 
 # Use "[::]" on an IPv6 or dual-stack cluster.
@@ -111,10 +120,10 @@ ports:
   # Also the port of the gateway's Service.
   gateway: 9191
 
-# Further flags of `serve`, such as --max-connection-age=2m, and further variables.
+# More flags for `serve`, such as --max-connection-age=2m, and more environment variables.
 extraArgs: []
 extraEnv: []
-# Further volumes of the pod, such as a private CA, and their mounts in the server's container.
+# More volumes for the pod, such as a private CA, and their mounts in the server's container.
 # Mount a whole folder: the kubelet never updates a subPath.
 extraVolumes: []
 extraVolumeMounts: []
@@ -157,14 +166,15 @@ podDisruptionBudget:
   enabled: true
   maxUnavailable: 1
 
-# Pods of the release's namespace are always admitted.
+# Pods in the release's namespace can always connect. Each list below adds peers, in the form of a
+# NetworkPolicy's `from`.
 networkPolicy:
   enabled: true
-  # Further peers for the gRPC port, as in a NetworkPolicy's `from`.
+  # For the gRPC port: the registries.
   callersFrom: []
-  # Further peers for the admin port and git-sync's metrics, such as Prometheus.
+  # For the admin port and git-sync's metrics: Prometheus.
   metricsFrom: []
-  # Further peers for the gateway's port: the proxies.
+  # For the gateway's port: the proxies.
   gatewayFrom: []
 
 autoscaling:
@@ -181,6 +191,10 @@ serviceMonitor:
 prometheusRule:
   enabled: false
   labels: {}
+  # Each alert's runbook_url is a path in the project's source, such as
+  # docs/troubleshooting.md#artifactpdpdown. To make it a link, give the URL at which your team
+  # browses that source, such as https://git.example/platform/artifact-pdp/blob/main.
+  runbookBaseUrl: ""
 
 # A ConfigMap labelled grafana_dashboard: "1", which Grafana's sidecar loads.
 grafanaDashboard:
@@ -189,10 +203,10 @@ grafanaDashboard:
   annotations: {}
 
 test:
-  # With TLS on, `helm test` checks health alone, unless this names a Secret with the server's
+  # With TLS on, `helm test` checks only health, unless this names a Secret with the server's
   # ca.crt and, for mutual TLS, a client's tls.crt and tls.key.
   tlsSecret: ""
-  # The name in the server's certificate. Empty means NAME.NAMESPACE.svc of the Service.
+  # The name in the server's certificate. Empty means the Service's, NAME.NAMESPACE.svc.
   tlsServerName: ""
 
 podSecurityContext:

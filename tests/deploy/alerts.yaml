@@ -1,6 +1,10 @@
-# For each alert: series with a sample a minute, a time at which it fires, and times before and
-# after at which it is quiet. `labels` has an item for each alert that fires, which also has the
-# release's namespace and service unless they are null. `healthy` must set off nothing.
+# Test cases for the chart's alerts. Each series has one sample a minute, in promtool's notation.
+# The series under `healthy` must fire no alert. Each entry under `alerts` has:
+#   series: what fires the alert
+#   firing: a time at which it must be firing
+#   quiet:  times before and after that at which it must not be
+#   labels: the labels of each instance that fires. The test adds the release's namespace and
+#           service, unless they are null here.
 
 healthy:
   artifact_pdp_policy_info{revision="a"}: 1x90

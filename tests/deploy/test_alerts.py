@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from chart import Release
+from chart import PROJECT, Release, helm
 
 CASES = yaml.safe_load(Path(__file__).with_name("alerts.yaml").read_text())
 OURS = {"namespace": "registry", "service": "pdp-artifact-pdp-headless"}
@@ -57,6 +57,31 @@ def scraped(series, *targets):
 
 def test_every_alert_has_a_case(rules):
     assert rules.keys() == CASES["alerts"].keys()
+
+
+def test_every_alert_links_to_its_own_entry_in_the_manual(rules):
+    page = "docs/troubleshooting.md"
+    entries = re.findall(r"^### (ArtifactPdp\w+)$", (PROJECT / page).read_text(), re.MULTILINE)
+    links = {name: rule["annotations"]["runbook_url"] for name, rule in rules.items()}
+    assert links == {name: f"{page}#{name.lower()}" for name in entries}
+
+
+@pytest.mark.parametrize("slash", ["", "/"])
+def test_a_base_url_goes_before_every_link(rules, slash):
+    base = "https://git.example/pdp/blob/main"
+    settings = {"enabled": True, "runbookBaseUrl": base + slash}
+    release = Release({"prometheusRule": settings, "policy": {"gitSync": {"repo": "a"}}})
+    based = by_name(release.one("PrometheusRule")["spec"])
+    for name, rule in rules.items():
+        link = rule["annotations"]["runbook_url"]
+        assert based[name]["annotations"]["runbook_url"] == f"{base}/{link}"
+
+
+@pytest.mark.parametrize("base", ["git.example", "https://a/?b", "https://a/#b", "https://a/{{"])
+def test_a_base_url_that_would_break_the_links_is_refused(base):
+    result = helm("template", "pdp", values={"prometheusRule": {"runbookBaseUrl": base}})
+    assert result.returncode != 0
+    assert "runbookBaseUrl" in result.stderr
 
 
 @pytest.mark.parametrize("name", CASES["alerts"])

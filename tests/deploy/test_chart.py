@@ -86,7 +86,7 @@ OPTIONS = {
             "targetCPUUtilizationPercentage": 50,
         },
         "serviceMonitor": {"enabled": True, "interval": "1m", "labels": {"a": "b"}},
-        "prometheusRule": {"enabled": True, "labels": {"a": "b"}},
+        "prometheusRule": {"enabled": True, "labels": {"a": "b"}, "runbookBaseUrl": "https://a/b"},
         "grafanaDashboard": {"enabled": True, "labels": {"a": "b"}, "annotations": {"a": AWKWARD}},
         "podDisruptionBudget": {"maxUnavailable": "50%"},
     },
