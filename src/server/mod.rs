@@ -10,5 +10,6 @@ mod health;
 pub(crate) mod net;
 mod protocol;
 mod run;
+mod unary;
 
 pub(crate) use run::{Server, StartError};

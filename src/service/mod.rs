@@ -13,7 +13,7 @@ pub(crate) use paging::{MAX_REPLY_BYTES, Page, PageRequest};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
-    policy::{InvalidInput, Permissions, Request, Subjects, listing},
+    policy::{InvalidInput, Permissions, Request, Snapshot, Subjects, listing},
     reload::LivePolicy,
     telemetry::{Call, Method, Outcome, Span, Telemetry, Timer},
 };
@@ -68,6 +68,32 @@ impl Handling<'_> {
     }
 }
 
+/// Answers from one snapshot. Nothing is recorded of a batch that is dropped.
+pub(crate) struct Batch<'a> {
+    service: &'a Service,
+    snapshot: Arc<Snapshot>,
+    outcomes: Vec<Outcome>,
+}
+
+impl Batch<'_> {
+    #[inline]
+    pub(crate) fn authorize(&mut self, request: Request<'_>) -> Result<Answer, InvalidInput> {
+        let answer = answers::authorize(&self.snapshot, request);
+        self.outcomes.push(outcome_of(&answer));
+        answer
+    }
+
+    /// Takes the same requests again, and returns the revision that answered them.
+    pub(crate) fn record<'r>(
+        self,
+        call: Call<'_>,
+        requests: impl Iterator<Item = Request<'r>> + Clone,
+    ) -> String {
+        self.service.record(call, self.snapshot.revision(), requests, &self.outcomes);
+        self.snapshot.revision().to_owned()
+    }
+}
+
 impl Service {
     /// Times and traces a call until the result is dropped. `traceparent` is called only if
     /// traces are on.
@@ -94,22 +120,12 @@ impl Service {
         Ok((answer?, snapshot.revision().to_owned()))
     }
 
-    /// Answers from one snapshot, and returns its revision. If `take` fails, nothing is recorded.
-    pub(crate) fn authorize_each<'r>(
-        &self,
-        call: Call<'_>,
-        requests: impl ExactSizeIterator<Item = Request<'r>> + Clone,
-        mut take: impl FnMut(Result<Answer, InvalidInput>) -> Result<(), Error>,
-    ) -> Result<String, Error> {
-        let snapshot = self.policy.snapshot();
-        let mut outcomes = Vec::with_capacity(requests.len());
-        for request in requests.clone() {
-            let answer = answers::authorize(&snapshot, request);
-            outcomes.push(outcome_of(&answer));
-            take(answer)?;
+    pub(crate) fn begin_batch(&self, size: usize) -> Batch<'_> {
+        Batch {
+            service: self,
+            snapshot: self.policy.snapshot(),
+            outcomes: Vec::with_capacity(size),
         }
-        self.record(call, snapshot.revision(), requests, &outcomes);
-        Ok(snapshot.revision().to_owned())
     }
 
     pub(crate) fn list_permissions(

@@ -2,26 +2,28 @@
 
 use std::sync::Arc;
 
+use bytes::Bytes;
 use envoy_types::pb::{
     envoy::{
         config::core::v3::{
             HeaderValue, HeaderValueOption, header_value_option::HeaderAppendAction,
         },
-        service::auth::v3::{
-            CheckRequest, CheckResponse, DeniedHttpResponse, attribute_context,
-            authorization_server::Authorization, check_response::HttpResponse,
-        },
+        service::auth::v3::{CheckResponse, DeniedHttpResponse, check_response::HttpResponse},
         r#type::v3::HttpStatus,
     },
     google::rpc,
 };
-use tonic::{Code, Request, Response, Status};
+use http::Request;
+use hyper::body::Incoming;
+use tonic::{Code, Status};
 
+use super::check_request::Http;
 use crate::{
     gateway::{
         self, Gateway, Refusal,
         mapping::{Headers, HttpRequest},
     },
+    server::unary::{self, Intake},
     service::Service,
     telemetry::{Call, Method},
 };
@@ -31,30 +33,28 @@ pub(super) const PATH: &str = "/envoy.service.auth.v3.Authorization/Check";
 pub(super) struct Envoy {
     pub(super) service: Arc<Service>,
     pub(super) gateway: Arc<Gateway>,
+    pub(super) intake: Intake,
 }
 
-#[tonic::async_trait]
-impl Authorization for Envoy {
-    async fn check(&self, call: Request<CheckRequest>) -> Result<Response<CheckResponse>, Status> {
-        let http =
-            call.get_ref().attributes.as_ref().and_then(|it| it.request.as_ref()?.http.as_ref());
+impl Envoy {
+    /// Returns the reply, encoded.
+    pub(super) async fn check(&self, call: Request<Incoming>) -> Result<Bytes, Status> {
+        let (head, body) = call.into_parts();
+        let message = self.intake.read(&head.headers, body).await?;
+        let http = Http::in_check(message.bytes.clone())?;
         // Envoy sends its own only if it traces; the client's is among the request's headers.
-        let traceparent =
-            call.metadata().get("traceparent").and_then(|header| header.to_str().ok());
-        let traceparent =
-            traceparent.or_else(|| http?.headers.get("traceparent").map(String::as_str));
+        let traceparent = head.headers.get("traceparent").map(|header| header.as_bytes());
+        let traceparent = traceparent
+            .or_else(|| Some(http.as_ref()?.headers().find(|(name, _)| *name == "traceparent")?.1))
+            .and_then(|header| str::from_utf8(header).ok());
         let handling = self.service.begin(Method::Check, || traceparent);
         let about = Call {
-            caller: call.extensions().get(),
+            caller: head.extensions.get(),
             traceparent,
             span: handling.span.as_ref(),
             gateway: None,
         };
-        let request = http.map(request).unwrap_or_else(|| HttpRequest {
-            proxy_fault: Some(Refusal::Unknown("the check is not about an HTTP request")),
-            ..HttpRequest::default()
-        });
-        let refusal = self.gateway.check(&self.service, about, &request).await;
+        let refusal = self.gateway.check(&self.service, about, &request(http.as_ref())).await;
 
         // Envoy goes by this code alone: with OK it forwards the request, whatever else is set.
         let code = match refusal.as_ref().map(|refusal| refusal.status) {
@@ -63,7 +63,7 @@ impl Authorization for Envoy {
             Some(503) => Code::Unavailable,
             Some(_) => Code::PermissionDenied,
         };
-        Ok(Response::new(CheckResponse {
+        Ok(unary::encode(&CheckResponse {
             status: Some(rpc::Status { code: code.into(), ..Default::default() }),
             http_response: refusal.map(denial),
             ..Default::default()
@@ -71,20 +71,16 @@ impl Authorization for Envoy {
     }
 }
 
-fn request(http: &attribute_context::HttpRequest) -> HttpRequest<'_> {
-    // With `encode_raw_headers`, they come in the second form.
-    let joined = http.headers.iter().map(|(name, value)| (name.as_str(), value.as_bytes()));
-    let raw = http.header_map.iter().flat_map(|map| &map.headers).map(|header| {
-        (
-            header.key.as_str(),
-            if header.raw_value.is_empty() { header.value.as_bytes() } else { &header.raw_value },
-        )
-    });
+fn request(http: Option<&Http>) -> HttpRequest<'_> {
+    let Some(http) = http else {
+        let proxy_fault = Some(Refusal::Unknown("the check is not about an HTTP request"));
+        return HttpRequest { proxy_fault, ..HttpRequest::default() };
+    };
     HttpRequest {
         method: &http.method,
         target: &http.path,
         host: &http.host,
-        headers: Headers::of(joined.chain(raw)),
+        headers: Headers::of(http.headers()),
         ..HttpRequest::default()
     }
 }

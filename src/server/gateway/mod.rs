@@ -1,5 +1,6 @@
 //! The gateway's port, with Envoy's ext_authz, HTTP forward auth, and Docker's `/token`.
 
+mod check_request;
 mod envoy;
 mod forward_auth;
 mod forwarded;
@@ -9,18 +10,17 @@ mod token;
 use std::sync::Arc;
 
 use envoy::Envoy;
-use envoy_types::pb::envoy::service::auth::v3::authorization_server::AuthorizationServer;
 use forwarded::{X_FORWARDED, X_ORIGINAL};
 use http::{Request, StatusCode};
 use hyper::body::Incoming;
 use rustls::ServerConfig;
-use tonic::codegen::Service as _;
 
 use super::{
     auth::Credentials,
     health::{self, Health},
     net::{Front, Reply, ready, text},
-    protocol::{accepting_compression, refusal_unless_grpc},
+    protocol::refusal_unless_grpc,
+    unary::{self, Intake},
 };
 use crate::{gateway::Gateway, service::Service, telemetry::Caller};
 
@@ -29,7 +29,7 @@ pub(super) struct GatewayFront {
     gateway: Arc<Gateway>,
     credentials: Arc<Credentials>,
     health: Health,
-    envoy: AuthorizationServer<Envoy>,
+    envoy: Arc<Envoy>,
 }
 
 impl GatewayFront {
@@ -41,8 +41,12 @@ impl GatewayFront {
         max_message_bytes: usize,
     ) -> Self {
         let (service, gateway) = (Arc::clone(service), Arc::clone(gateway));
-        let envoy = Envoy { service: Arc::clone(&service), gateway: Arc::clone(&gateway) };
-        let envoy = accepting_compression!(AuthorizationServer::new(envoy), max_message_bytes);
+        let intake = Intake::new(max_message_bytes);
+        let envoy = Arc::new(Envoy {
+            service: Arc::clone(&service),
+            gateway: Arc::clone(&gateway),
+            intake,
+        });
         Self {
             service,
             gateway,
@@ -68,9 +72,10 @@ impl Front for GatewayFront {
             token::PATH if self.gateway.issues_tokens() => {
                 Box::pin(token::issue(Arc::clone(&self.service), Arc::clone(&self.gateway), call))
             }
-            envoy::PATH => {
-                refusal_unless_grpc(&call).unwrap_or_else(|| self.envoy.clone().call(call))
-            }
+            envoy::PATH => refusal_unless_grpc(&call).unwrap_or_else(|| {
+                let envoy = Arc::clone(&self.envoy);
+                Box::pin(async move { Ok(unary::respond(envoy.check(call).await)) })
+            }),
             path if path.starts_with(health::PATH_PREFIX) => self.health.call(call),
             // Never a gRPC error, whose status is 200: a proxy with a mistyped address would take
             // it for an allow.

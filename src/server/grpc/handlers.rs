@@ -3,38 +3,31 @@
 use std::{pin::Pin, sync::Arc};
 
 use tokio_stream::{Stream, StreamExt, wrappers::WatchStream};
-use tokio_util::sync::CancellationToken;
 use tonic::{Request, Response, Status};
 
 use super::{
     messages,
-    proto::{self, Reason, batch_authorize_response, policy_service_server::PolicyService},
+    proto::{self, batch_authorize_response, policy_service_server::PolicyService},
 };
 use crate::{
-    policy::InvalidInput,
-    server::{auth::Credentials, protocol::timeout_of},
-    service::{Error, MAX_REPLY_BYTES, Page, PageRequest, Service, SlowCall, answers::Answer},
+    server::{auth::Credentials, protocol::timeout_of, unary::Intake},
+    service::{Error, Page, PageRequest, Service, SlowCall},
     telemetry::{Call, Method, Span},
 };
-
-/// A larger batch would keep the other calls on its thread waiting for over half a millisecond.
-const MAX_QUICK_BATCH: usize = 1000;
-
-/// A batch's reply holds this besides its results.
-const REVISION_FIELD_BYTES: usize = 34;
 
 pub(super) struct Handlers {
     pub(super) service: Arc<Service>,
     pub(super) credentials: Arc<Credentials>,
+    pub(super) intake: Intake,
 }
 
 type Reply<T> = Result<Response<T>, Status>;
 
-fn traceparent<T>(call: &Request<T>) -> Option<&str> {
+pub(super) fn traceparent<T>(call: &Request<T>) -> Option<&str> {
     call.metadata().get("traceparent")?.to_str().ok()
 }
 
-fn call_of<'a, T>(call: &'a Request<T>, span: Option<&'a Span>) -> Call<'a> {
+pub(super) fn call_of<'a, T>(call: &'a Request<T>, span: Option<&'a Span>) -> Call<'a> {
     // The caller is there only if the decision log is on.
     let caller = call.extensions().get();
     Call { caller, traceparent: caller.and_then(|_| traceparent(call)), span, gateway: None }
@@ -61,7 +54,7 @@ impl Handlers {
             self.service.authorize(call_of(call, handling.span.as_ref()), call.get_ref().into());
         let (answer, revision) = handling.end(outcome)?;
         let batch_authorize_response::Result { allowed, reason, explanation, .. } =
-            result(Ok(answer));
+            messages::result(Ok(answer));
         Ok(proto::AuthorizeResponse { allowed, reason, revision, explanation })
     }
 
@@ -80,78 +73,21 @@ impl Handlers {
     }
 }
 
-#[inline]
-fn result(answer: Result<Answer, InvalidInput>) -> batch_authorize_response::Result {
-    let (reason, explanation, error) = match answer {
-        Ok(answer) => (messages::reason(answer.decision), answer.explanation, String::new()),
-        Err(error) => (Reason::InvalidRequest, None, error.to_string()),
-    };
-    batch_authorize_response::Result {
-        allowed: reason == Reason::Granted,
-        reason: reason.into(),
-        explanation: explanation.map(|explanation| messages::explanation(*explanation)),
-        error,
-    }
-}
-
-fn answer_batch(
-    service: &Service,
-    call: &Request<proto::BatchAuthorizeRequest>,
-    span: Option<&Span>,
-    abandoned: Option<&CancellationToken>,
-) -> Result<proto::BatchAuthorizeResponse, Error> {
-    let requests = &call.get_ref().requests;
-    let is_explained = requests.iter().any(|request| request.explain);
-    let (mut results, mut bytes) = (Vec::with_capacity(requests.len()), REVISION_FIELD_BYTES);
-    let revision =
-        service.authorize_each(call_of(call, span), requests.iter().map(Into::into), |answer| {
-            if abandoned.is_some_and(CancellationToken::is_cancelled) {
-                return Err(Error::Expired);
-            }
-            let result = result(answer);
-            if is_explained {
-                bytes += prost::encoding::message::encoded_len(1, &result);
-            }
-            results.push(result);
-            if bytes > MAX_REPLY_BYTES {
-                return Err(Error::TooLarge(
-                    "the explanations do not fit a 4 MiB reply; ask for fewer in one batch",
-                ));
-            }
-            Ok(())
-        })?;
-    Ok(proto::BatchAuthorizeResponse { results, revision })
-}
-
 #[tonic::async_trait]
 impl PolicyService for Handlers {
+    /// [`super::calls`] answers this and the next without tonic.
     async fn authorize(
         &self,
-        call: Request<proto::AuthorizeRequest>,
+        _: Request<proto::AuthorizeRequest>,
     ) -> Reply<proto::AuthorizeResponse> {
-        self.answer_one(&call).map(Response::new)
+        Err(Error::Internal.into())
     }
 
     async fn batch_authorize(
         &self,
-        call: Request<proto::BatchAuthorizeRequest>,
+        _: Request<proto::BatchAuthorizeRequest>,
     ) -> Reply<proto::BatchAuthorizeResponse> {
-        let handling = self.service.begin(Method::BatchAuthorize, || traceparent(&call));
-        let requests = &call.get_ref().requests;
-        let is_quick =
-            requests.len() <= MAX_QUICK_BATCH && !requests.iter().any(|request| request.explain);
-        let reply = if is_quick {
-            answer_batch(&self.service, &call, handling.span.as_ref(), None)
-        } else {
-            let for_roles = requests.iter().map(|it| bytes_for_roles(it.subject.as_ref()));
-            let slow = slow_call(&call, size_of_val(&requests[..]) + for_roles.sum::<usize>());
-            let span = handling.span.clone();
-            let answer = move |service: &Service, abandoned: &CancellationToken| {
-                answer_batch(service, &call, span.as_ref(), Some(abandoned))
-            };
-            self.service.in_background(slow, answer).await
-        };
-        Ok(Response::new(handling.end(reply)?))
+        Err(Error::Internal.into())
     }
 
     async fn list_permissions(

@@ -2,12 +2,12 @@
 
 use tonic::Status;
 
-use super::proto::{self, Reason};
+use super::proto::{self, Reason, batch_authorize_response};
 use crate::{
     format::{Diagnostic, Severity},
-    policy::{Decision, Explanation, Permission, Request},
+    policy::{Decision, Explanation, InvalidInput, Permission, Request},
     reload::{self, secrets::Condition},
-    service,
+    service::{self, answers::Answer},
     text::{prefix, printable},
 };
 
@@ -54,7 +54,21 @@ impl From<service::Error> for Status {
     }
 }
 
-pub(super) fn reason(decision: Decision) -> Reason {
+#[inline]
+pub(super) fn result(answer: Result<Answer, InvalidInput>) -> batch_authorize_response::Result {
+    let (reason, evidence, error) = match answer {
+        Ok(answer) => (reason(answer.decision), answer.explanation, String::new()),
+        Err(error) => (Reason::InvalidRequest, None, error.to_string()),
+    };
+    batch_authorize_response::Result {
+        allowed: reason == Reason::Granted,
+        reason: reason.into(),
+        explanation: evidence.map(|evidence| explanation(*evidence)),
+        error,
+    }
+}
+
+fn reason(decision: Decision) -> Reason {
     match decision {
         Decision::Granted => Reason::Granted,
         Decision::NoMatchingGrant => Reason::NoMatchingGrant,
@@ -63,7 +77,7 @@ pub(super) fn reason(decision: Decision) -> Reason {
     }
 }
 
-pub(super) fn explanation(explanation: Explanation) -> proto::Explanation {
+fn explanation(explanation: Explanation) -> proto::Explanation {
     proto::Explanation {
         grants: explanation.grants.into_iter().map(permission).collect(),
         user_has_file: explanation.user_has_file,

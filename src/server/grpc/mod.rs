@@ -1,40 +1,35 @@
 //! The gRPC front: `PolicyService`, health and reflection.
 
+mod batch;
+mod calls;
 mod handlers;
 mod messages;
 pub(crate) mod proto;
 mod reflection;
-mod unary;
 
 use std::sync::Arc;
 
+use calls::Route;
 use handlers::Handlers;
 use http::Request;
 use hyper::body::Incoming;
-use proto::policy_service_server::PolicyServiceServer;
 use reflection::Reflection;
 use rustls::ServerConfig;
-use tonic::{Status, codegen::Service as _};
+use tonic::Status;
 
 use super::{
     auth::Credentials,
     health::{self, Health},
     net::{Front, Reply, ready},
-    protocol::{accepting_compression, refusal_unless_grpc},
+    protocol::refusal_unless_grpc,
+    unary::Intake,
 };
-use crate::{
-    service::{MAX_REPLY_BYTES, Service},
-    telemetry::Caller,
-};
-
-const POLICY_PREFIX: &str = "/artifactpdp.v1.PolicyService/";
+use crate::{service::Service, telemetry::Caller};
 
 pub(super) struct GrpcFront {
     handlers: Arc<Handlers>,
     health: Health,
     reflection: Reflection,
-    policy: PolicyServiceServer<Handlers>,
-    max_message_bytes: usize,
 }
 
 impl GrpcFront {
@@ -45,18 +40,9 @@ impl GrpcFront {
         max_message_bytes: usize,
     ) -> Result<Self, prost::DecodeError> {
         let (service, credentials) = (Arc::clone(service), Arc::clone(credentials));
-        let handlers = Arc::new(Handlers { service, credentials });
-        Ok(Self {
-            handlers: Arc::clone(&handlers),
-            health: health.clone(),
-            reflection: Reflection::new()?,
-            policy: accepting_compression!(
-                PolicyServiceServer::from_arc(handlers),
-                max_message_bytes
-            )
-            .max_encoding_message_size(MAX_REPLY_BYTES),
-            max_message_bytes,
-        })
+        let intake = Intake::new(max_message_bytes);
+        let handlers = Arc::new(Handlers { service, credentials, intake });
+        Ok(Self { handlers, health: health.clone(), reflection: Reflection::new()? })
     }
 
     /// Returns the line of the caller's token, if tokens are in use.
@@ -69,11 +55,11 @@ impl GrpcFront {
     }
 
     fn route(&self, call: Request<Incoming>) -> Reply {
+        if let Some(route) = Route::of(call.uri().path()) {
+            let answer = route.answer(Arc::clone(&self.handlers), call);
+            return Box::pin(async { Ok(answer.await.unwrap_or_else(Status::into_http)) });
+        }
         match call.uri().path() {
-            unary::PATH => {
-                unary::authorize(Arc::clone(&self.handlers), self.max_message_bytes, call)
-            }
-            path if path.starts_with(POLICY_PREFIX) => self.policy.clone().call(call),
             path if reflection::PATHS.contains(&path) => self.reflection.call(call),
             _ => ready(Status::unimplemented("no such service").into_http()),
         }

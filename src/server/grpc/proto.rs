@@ -2,17 +2,14 @@
 
 use std::marker::PhantomData;
 
-use bytes::Buf;
-use prost::{
-    Message,
-    encoding::{self, DecodeContext},
-};
+use prost::Message;
 use tonic::{
     Status,
     codec::{BufferSettings, Codec, DecodeBuf, Decoder},
 };
 use tonic_prost::ProstEncoder;
 
+use crate::server::unary;
 pub(crate) use generated::*;
 
 #[expect(clippy::allow_attributes_without_reason, reason = "generated code")]
@@ -23,8 +20,6 @@ mod generated {
 }
 
 pub(super) const DESCRIPTORS: &[u8] = tonic::include_file_descriptor_set!("descriptors");
-
-const MAX_BATCH_ITEMS: usize = 10_000;
 
 /// Most messages are tiny, and tonic's default is 8 KiB a call in each direction.
 fn buffer_settings() -> BufferSettings {
@@ -60,29 +55,10 @@ impl<Out, In: Message + Default> Decoder for WireCodec<Out, In> {
     type Error = Status;
 
     fn decode(&mut self, buffer: &mut DecodeBuf<'_>) -> Result<Option<In>, Status> {
-        let bytes = buffer.copy_to_bytes(buffer.remaining());
-        if has_too_many_items(&bytes) {
-            return Err(Status::invalid_argument("requests: a batch has at most 10,000"));
-        }
-        In::decode(&*bytes).map(Some).map_err(|error| Status::invalid_argument(error.to_string()))
+        unary::decode(buffer).map(Some)
     }
 
     fn buffer_settings(&self) -> BufferSettings {
         buffer_settings()
     }
-}
-
-/// Counts a batch's items before they are decoded: 4 MiB of empty ones would take 300 MB.
-fn has_too_many_items(mut message: &[u8]) -> bool {
-    const REQUESTS_FIELD: u32 = 1;
-    if message.len() < 2 * MAX_BATCH_ITEMS {
-        return false;
-    }
-    let fields = std::iter::from_fn(|| {
-        let (field, wire_type) = encoding::decode_key(&mut message).ok()?;
-        encoding::skip_field(wire_type, field, &mut message, DecodeContext::default())
-            .ok()
-            .map(|()| field)
-    });
-    fields.filter(|field| *field == REQUESTS_FIELD).nth(MAX_BATCH_ITEMS).is_some()
 }

@@ -105,6 +105,38 @@ async fn both_fronts_give_the_same_statuses_challenges_and_bodies() {
 }
 
 #[tokio::test]
+async fn raw_headers_are_read_and_millions_of_empty_ones_are_refused_undecoded() {
+    use envoy_types::pb::envoy::config::core::v3::{HeaderMap, HeaderValue};
+
+    let gateway = Gateway::start(&format!("{HTPASSWD}{MOUNTS}")).await;
+    let envoy = AuthorizationClient::connect(gateway.url.clone()).await.unwrap();
+    let mut envoy = envoy.send_compressed(tonic::codec::CompressionEncoding::Gzip);
+    let with_empty_headers = |count| {
+        let mut headers = vec![HeaderValue::default(); count];
+        headers.push(HeaderValue {
+            key: "authorization".into(),
+            raw_value: signed_in("kim").into(),
+            ..Default::default()
+        });
+        let mut call = check("GET /maven/lib/a", "");
+        let http = call.attributes.as_mut().and_then(|it| it.request.as_mut()?.http.as_mut());
+        http.unwrap().header_map = Some(HeaderMap { headers });
+        call
+    };
+    assert_eq!(
+        envoy.check(with_empty_headers(1000)).await.unwrap().into_inner().status.unwrap().code,
+        0
+    );
+    let before = gateway.server.kernel_figure("status", "VmHWM");
+    let refusal = envoy.check(with_empty_headers(1_900_000)).await.unwrap_err();
+    let grown_kib = gateway.server.kernel_figure("status", "VmHWM") - before;
+    assert!(
+        refusal.code() == tonic::Code::InvalidArgument && grown_kib < 32 << 10,
+        "{refusal}: {grown_kib} KiB"
+    );
+}
+
+#[tokio::test]
 async fn the_log_says_why_and_holds_no_credentials() {
     let gateway =
         Gateway::serve(Gateway::files(&format!("{HTPASSWD}{MOUNTS}")), &["--log-level", "debug"])

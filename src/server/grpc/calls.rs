@@ -1,0 +1,78 @@
+//! Takes in a call to `PolicyService`, bounds what it can decode into, and hands it on.
+
+use std::sync::Arc;
+
+use http::{Request, Response};
+use http_body_util::Full;
+use hyper::body::Incoming;
+use tonic::{Status, body::Body, codegen::Service};
+
+use super::{batch, handlers::Handlers, proto::policy_service_server::PolicyServiceServer};
+use crate::{
+    server::unary::{self, count_at},
+    service::MAX_REPLY_BYTES,
+};
+
+/// The numbers of the fields on the way to a subject's roles.
+const ROLES: &[u32] = &[1, 3];
+
+/// Ten times what a subject may have, so that a caller's mistake still gets the usual answer.
+const MAX_DECODED_ROLES: usize = 10_000;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Route {
+    Authorize,
+    Batch,
+    ListPermissions,
+    /// It has no repeated field.
+    Other,
+}
+
+impl Route {
+    pub(super) fn of(path: &str) -> Option<Self> {
+        Some(match path.strip_prefix("/artifactpdp.v1.PolicyService/")? {
+            "Authorize" => Self::Authorize,
+            "BatchAuthorize" => Self::Batch,
+            "ListPermissions" => Self::ListPermissions,
+            "ListSubjects" | "GetPolicyStatus" | "WatchPolicy" => Self::Other,
+            _ => return None,
+        })
+    }
+
+    pub(super) async fn answer(
+        self,
+        handlers: Arc<Handlers>,
+        call: Request<Incoming>,
+    ) -> Result<Response<Body>, Status> {
+        let (mut head, body) = call.into_parts();
+        let message = handlers.intake.read(&head.headers, body).await?;
+        if [Self::Authorize, Self::ListPermissions].contains(&self)
+            && message.bytes.len() / 2 > MAX_DECODED_ROLES
+            && count_at(&message.bytes, ROLES) > MAX_DECODED_ROLES
+        {
+            return Err(Status::invalid_argument("subject.roles: a subject has at most 1,000"));
+        }
+        let reply = match self {
+            Self::Authorize => {
+                let call = Request::from_parts(head, unary::decode(&*message.bytes)?);
+                unary::encode(&handlers.answer_one(&tonic::Request::from_http(call))?)
+            }
+            // Boxed, so that each single decision does not carry a batch's state.
+            Self::Batch => {
+                let call = tonic::Request::from_http(Request::from_parts(head, ()));
+                Box::pin(batch::answer(&handlers.service, call, message)).await?
+            }
+            Self::ListPermissions | Self::Other => {
+                let bytes = message.into_bytes();
+                let frame = unary::frame(bytes.len(), |frame| frame.extend_from_slice(&bytes));
+                drop(bytes);
+                head.headers.remove("grpc-encoding");
+                let mut server = PolicyServiceServer::from_arc(handlers)
+                    .max_encoding_message_size(MAX_REPLY_BYTES);
+                let Ok(response) = server.call(Request::from_parts(head, Full::new(frame))).await;
+                return Ok(response);
+            }
+        };
+        Ok(unary::respond(Ok(reply)))
+    }
+}
