@@ -30,6 +30,7 @@
 
 #[cfg(feature = "cli")]
 pub mod cli;
+mod count;
 #[cfg(feature = "cli")]
 mod evidence;
 mod format;

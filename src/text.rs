@@ -49,7 +49,8 @@ pub(crate) fn quote(word: &str) -> String {
 /// Escapes what JSON allows raw in a string but a terminal or a line reader acts on.
 pub(crate) fn harden_json(json: String) -> String {
     let needs_escape = |c: char| c > '~' && is_unprintable(c);
-    if !json.contains(needs_escape) {
+    // Bytes are far quicker to search than characters.
+    if (json.is_ascii() && !json.contains('\x7f')) || !json.contains(needs_escape) {
         return json;
     }
     let mut hardened = String::with_capacity(json.len() + 8);

@@ -42,7 +42,7 @@ use crate::source::{Settings, Source, SourceError};
     name = "artifact-pdp",
     version,
     max_term_width = 100,
-    after_help = "Exit status: 0 is yes; 1 is no (denied, invalid, different or failed); 2 is could not run."
+    after_help = "Exit status: 0 for yes; 1 for no (denied, invalid, different or failed); 2 if the command could not run."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -59,18 +59,18 @@ enum Command {
     Check(check::Args),
     /// List what a user may do, and through which role
     Permissions(permissions::Args),
-    /// List who may do an action, other than through a role that a registry vouches for
+    /// List the users who may do an action; roles that a registry supplies are not counted
     WhoCan(who_can::Args),
     /// Show the revision that a server is serving, and whether its policy or credentials are stale
     Status(remote::ServerArgs),
-    /// Ask either port of a server whether it is serving
+    /// Ask a server whether it is serving, on its gRPC, gateway or admin port
     Health(remote::ServerArgs),
-    /// Find out whether a proxy really asks the gateway, with no credentials and no harm
+    /// Check that a proxy really protects its registries; it needs no credentials and changes nothing
     #[cfg(feature = "gateway")]
     Probe(probe::Args),
     /// Report every mistake in a policy
     Validate(validate::Args),
-    /// Run a policy author's expected decisions
+    /// Check a policy against a file of expected decisions
     Test(test::Args),
     /// Show who gains and who loses which access between two policies
     Diff(diff::Args),

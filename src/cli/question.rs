@@ -12,7 +12,7 @@ pub(super) struct SubjectArgs {
     /// How the user signed in, such as `github`; it selects the default role
     #[arg(long, value_name = "TYPE")]
     auth_type: Option<String>,
-    /// A role that the registry vouches for, such as a directory's group; repeat it for several
+    /// A role that the registry supplies, such as a directory's group; repeat it for several
     #[arg(long = "role", value_name = "NAME", requires = "user")]
     roles: Vec<String>,
 }

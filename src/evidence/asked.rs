@@ -8,10 +8,8 @@ use crate::{
         ANONYMOUS, Actions, Decision, Name, PermissionType, Question, Request, Snapshot, Subject,
         Target, WILDCARD,
     },
-    telemetry::reason_name,
+    telemetry::{GRANTED_TO_ANONYMOUS, reason_name},
 };
-
-const GRANTED_TO_ANONYMOUS: &str = "granted_to_anonymous";
 
 /// Spellings that cannot differ in their answer, such as an action's synonyms, are one question.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -15,14 +15,14 @@ type Sources = SmallVec<[Name; 1]>;
 
 /// Actions on a target, and the documents that grant them.
 #[derive(Debug)]
-pub(crate) struct Entry {
+pub(crate) struct ListedGrant {
     target: Target,
     actions: Actions,
     sources: Sources,
 }
 
-impl From<&Entry> for Permission {
-    fn from(Entry { target, actions, sources }: &Entry) -> Self {
+impl From<&ListedGrant> for Permission {
+    fn from(ListedGrant { target, actions, sources }: &ListedGrant) -> Self {
         Self {
             permission_type: target.kind.name().to_owned(),
             repository: target.repository.to_string(),
@@ -59,7 +59,7 @@ pub(super) fn explain(
 #[derive(Debug)]
 pub(crate) struct Listing {
     /// Merged by target, and sorted.
-    pub(crate) permissions: Vec<Entry>,
+    pub(crate) permissions: Vec<ListedGrant>,
     has_all_permission: bool,
     /// The enabled roles in effect.
     roles: Vec<Name>,
@@ -90,7 +90,7 @@ impl Listing {
     pub(super) fn approximate_bytes(&self) -> usize {
         let sources = self.permissions.iter().map(|entry| &entry.sources);
         let spilt: usize = sources.filter(|sources| sources.spilled()).map(Sources::capacity).sum();
-        self.permissions.capacity() * size_of::<Entry>()
+        self.permissions.capacity() * size_of::<ListedGrant>()
             + (spilt + self.roles.len()) * size_of::<Name>()
     }
 }
@@ -167,11 +167,11 @@ impl<'a> Documents<'a> {
         self.sources.iter().filter(|source| source.1.has_all_permission()).map(|source| &source.0)
     }
 
-    fn permissions(&self, filter: Filter<'_>) -> Vec<Entry> {
+    fn permissions(&self, filter: Filter<'_>) -> Vec<ListedGrant> {
         let mut entries = Vec::new();
         for (source, grants) in &self.sources {
             for (target, actions) in grants.spelt_out().filter(|(target, _)| filter.keeps(target)) {
-                entries.push(Entry { target, actions, sources: [source.clone()].into() });
+                entries.push(ListedGrant { target, actions, sources: [source.clone()].into() });
             }
         }
         // The sort is stable, so that the sources of a target stay in order.
@@ -191,11 +191,11 @@ impl<'a> Documents<'a> {
     }
 
     /// The grants that allow `question`, one for each source and target.
-    fn matches(&self, question: Question<'_>) -> Vec<Entry> {
+    fn matches(&self, question: Question<'_>) -> Vec<ListedGrant> {
         let mut matches = Vec::new();
         for (source, grants) in &self.sources {
             for (target, actions) in allowing(grants, question) {
-                matches.push(Entry { target, actions, sources: [source.clone()].into() });
+                matches.push(ListedGrant { target, actions, sources: [source.clone()].into() });
             }
         }
         matches

@@ -42,7 +42,7 @@ pub struct Subject<'a> {
     pub(crate) user: &'a str,
     /// Empty when no default role applies.
     pub(crate) auth_type: &'a str,
-    /// Those that the caller vouches for; `None` for a request without a user, which gets none.
+    /// Those that the caller supplies; `None` for a request without a user, which gets none.
     roles: Option<&'a [String]>,
 }
 
@@ -62,7 +62,7 @@ impl<'a> Subject<'a> {
         })
     }
 
-    /// Sets the roles that the caller vouches for, such as an identity provider's groups. They add
+    /// Sets the roles that the caller supplies, such as an identity provider's groups. They add
     /// to the user's own, and count for nothing in a request without a user.
     #[inline]
     pub fn with_roles(self, roles: &'a [String]) -> Result<Self, InvalidInput> {

@@ -72,7 +72,7 @@ impl Snapshot {
         Permissions { permissions, ..listing.summary() }
     }
 
-    /// Everyone who may do something, without the roles that a caller may vouch for.
+    /// Everyone who may do something, without the roles that a caller may supply.
     pub fn subjects(&self, question: Question<'_>) -> Subjects {
         let Allowed { users, auth_types } = self.allowed(question);
         let owned = |names: Vec<Name>| names.into_iter().map(String::from).collect();

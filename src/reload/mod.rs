@@ -6,10 +6,7 @@ mod reloader;
 pub(crate) mod secrets;
 
 use std::{
-    sync::{
-        Arc,
-        atomic::{AtomicU64, Ordering},
-    },
+    sync::Arc,
     time::{Duration, SystemTime},
 };
 
@@ -21,6 +18,7 @@ pub use options::{OnInvalid, Options};
 pub(crate) use reloader::load_once;
 
 use crate::{
+    count::Count,
     format::Findings,
     policy::{Decision, Question, Snapshot, Subject},
     source::{Diagnostic, Notifier, Source, SourceError},
@@ -99,23 +97,6 @@ impl Counts {
             "rejected" => &self.rejected,
             _ => &self.unreachable,
         }
-    }
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct Count(AtomicU64);
-
-impl Count {
-    pub(crate) fn get(&self) -> u64 {
-        self.0.load(Ordering::Relaxed)
-    }
-
-    pub(crate) fn add(&self, amount: u64) {
-        self.0.fetch_add(amount, Ordering::Relaxed);
-    }
-
-    fn set(&self, value: u64) {
-        self.0.store(value, Ordering::Relaxed);
     }
 }
 

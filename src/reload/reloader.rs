@@ -12,7 +12,7 @@ use super::{CloseOnDrop, LivePolicy, Observer, OnInvalid, Options, Published, Re
 use crate::{
     format::Findings,
     policy::{Policy, Snapshot},
-    source::{Diagnostic, Loaded, Notifier, Rejected, Severity, Source, SourceError, Trigger},
+    source::{Diagnostic, Loaded, Notifier, Severity, Source, SourceError, Trigger},
 };
 
 /// How soon a source that is out of reach, or has given nothing yet, is tried again.
@@ -135,34 +135,33 @@ impl Reloader {
             if policy == *kept.policy() { Arc::clone(kept) } else { Arc::new(kept.updated(policy)) }
         };
         let tolerates_errors = self.options.on_invalid == OnInvalid::Deny;
-        let check = |loaded: Loaded| loaded.checked_against(kept.policy(), tolerates_errors);
-        match outcome.map_err(Into::into).and_then(check) {
-            Ok(Loaded { policy, diagnostics, is_stale, .. }) => {
-                let (snapshot, loaded_at) = (snapshot_of(policy), SystemTime::now());
+        let (diagnostics, bans, is_unreachable) = match outcome {
+            Ok(loaded) if tolerates_errors || !loaded.diagnostics.has_errors() => {
+                let Loaded { policy, diagnostics, bans, is_stale } = loaded;
+                let (snapshot, loaded_at) =
+                    (snapshot_of(policy.with_bans(&bans)), SystemTime::now());
                 let event = if is_stale {
                     "policy reloaded in part; it is stale"
                 } else {
                     "policy reloaded"
                 };
-                (Status { snapshot, loaded_at, is_stale, diagnostics }, "applied", event)
+                return (Status { snapshot, loaded_at, is_stale, diagnostics }, "applied", event);
             }
-            Err(rejected) => {
-                let Rejected { diagnostics, is_unreachable, bans } = *rejected;
-                // Bans pile up on the policy being served, so only a valid load lifts one.
-                let snapshot = snapshot_of(kept.policy().clone().with_bans(&bans));
-                let status =
-                    Status { snapshot, loaded_at: current.loaded_at, is_stale: true, diagnostics };
-                let (result, event) = if is_unreachable {
-                    (
-                        "unreachable",
-                        "policy unreachable; serving the last good one and any new bans",
-                    )
-                } else {
-                    ("rejected", "policy rejected; serving the last good one and any new bans")
-                };
-                (status, result, event)
+            Ok(invalid) => {
+                let bans = invalid.bans_beyond(kept.policy());
+                (invalid.diagnostics, bans, false)
             }
-        }
+            Err(error) => (error.diagnostics.into(), error.bans, error.is_unreachable),
+        };
+        // Bans pile up on the policy being served, so only a valid load lifts one.
+        let snapshot = snapshot_of(kept.policy().clone().with_bans(&bans));
+        let status = Status { snapshot, loaded_at: current.loaded_at, is_stale: true, diagnostics };
+        let (result, event) = if is_unreachable {
+            ("unreachable", "policy unreachable; serving the last good one and any new bans")
+        } else {
+            ("rejected", "policy rejected; serving the last good one and any new bans")
+        };
+        (status, result, event)
     }
 
     fn note_check(&self) {

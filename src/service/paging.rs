@@ -92,11 +92,11 @@ impl<'a> Cursor<'a> {
 
     /// The entries from here that fit a page. `used_bytes` is the rest of the reply. `entries` must
     /// be able to skip without looking, as a slice can, or each page costs more than the last.
-    pub(super) fn fill<Entry, Reply>(
+    pub(super) fn fill<Item, Reply>(
         &self,
         used_bytes: usize,
-        entries: impl Iterator<Item = Entry>,
-        convert: impl Fn(Entry) -> Reply,
+        entries: impl Iterator<Item = Item>,
+        convert: impl Fn(Item) -> Reply,
         bytes_of: impl Fn(&Reply) -> usize,
     ) -> Result<Page<Vec<Reply>>, Error> {
         let mut bytes = used_bytes + RESERVED_BYTES;

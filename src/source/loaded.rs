@@ -78,45 +78,21 @@ impl Loaded {
         self.checked(false).map(|loaded| loaded.policy)
     }
 
-    /// The same as [`Self::checked_against`], with nothing served so far.
+    /// Fails on errors among the diagnostics, unless they are tolerated. The policy that it returns
+    /// has every ban applied.
     pub(crate) fn checked(self, tolerates_errors: bool) -> Result<Self, SourceError> {
-        self.checked_against(&Policy::new(), tolerates_errors).map_err(|rejected| SourceError {
-            bans: rejected.bans,
-            ..SourceError::invalid(rejected.diagnostics.to_vec())
-        })
-    }
-
-    /// Turns errors among the diagnostics into a rejection, unless they are tolerated. The policy
-    /// that it returns has every ban applied.
-    pub(crate) fn checked_against(
-        mut self,
-        served: &Policy,
-        tolerates_errors: bool,
-    ) -> Result<Self, Box<Rejected>> {
         if !tolerates_errors && self.diagnostics.has_errors() {
-            self.bans.extend(&Bans::beyond(served, &self.policy));
-            return Err(Rejected {
-                diagnostics: self.diagnostics,
-                is_unreachable: false,
-                bans: self.bans,
-            }
-            .into());
+            let bans = self.bans_beyond(&Policy::new());
+            return Err(SourceError { bans, ..SourceError::invalid(self.diagnostics.to_vec()) });
         }
         Ok(Self { policy: self.policy.with_bans(&self.bans), ..self })
     }
-}
 
-/// A [`SourceError`] whose findings are still shared with those of other loads.
-pub(crate) struct Rejected {
-    pub(crate) diagnostics: Findings,
-    pub(crate) is_unreachable: bool,
-    /// To add to the policy being served.
-    pub(crate) bans: Bans,
-}
-
-impl From<SourceError> for Box<Rejected> {
-    fn from(SourceError { diagnostics, is_unreachable, bans }: SourceError) -> Self {
-        Rejected { diagnostics: diagnostics.into(), is_unreachable, bans }.into()
+    /// The bans to add to the policy being served, if this one is rejected.
+    pub(crate) fn bans_beyond(&self, served: &Policy) -> Bans {
+        let mut bans = self.bans.clone();
+        bans.extend(&Bans::beyond(served, &self.policy));
+        bans
     }
 }
 

@@ -15,7 +15,6 @@ mod stored;
 #[cfg(feature = "cli")]
 pub use config::Settings;
 pub use file_source::FileSource;
-pub(crate) use loaded::Rejected;
 pub use loaded::{Loaded, SourceError};
 pub use notifier::Notifier;
 

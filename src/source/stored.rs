@@ -5,7 +5,7 @@ use std::{path::PathBuf, time::Instant};
 use super::{
     Diagnostic, Loaded, SourceError, Trigger,
     follow::{
-        Content, Decision, Document, FileState, Follower, Key, Report, Storage, Update,
+        Content, Decision, Document, FileState, Follower, Key, Readiness, Storage, Update,
         key::shown_path,
     },
 };
@@ -83,9 +83,9 @@ impl<S: Storage> StoredPolicy<S> {
             self.applied.update(&key, update);
         }
         let (warnings, is_stale) = match report {
-            Report::Starting => return Ok(None),
-            Report::Failed(error) => return Err(error.with_bans(&bans)),
-            Report::Ready { warnings, is_stale } => (warnings, is_stale),
+            Readiness::Starting => return Ok(None),
+            Readiness::Failed(error) => return Err(error.with_bans(&bans)),
+            Readiness::Ready { warnings, is_stale } => (warnings, is_stale),
         };
         let mut parsed = self.applied.parsed();
         parsed.bans.extend(&bans);

@@ -12,7 +12,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use crate::reload::Count;
+use crate::count::Count;
 
 /// Lines that find this much waiting are dropped. It holds several of the largest usual batches.
 const MAX_QUEUED_BYTES: usize = 16 << 20;

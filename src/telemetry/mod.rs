@@ -58,7 +58,6 @@ pub(crate) struct GatewayCall<'a> {
     pub(crate) cause: Option<&'a str>,
 }
 
-#[cfg(feature = "gateway")]
 pub(crate) const GRANTED_TO_ANONYMOUS: &str = "granted_to_anonymous";
 
 /// How a request ended.

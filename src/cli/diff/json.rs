@@ -8,7 +8,7 @@ use crate::policy::{
 };
 
 #[derive(Serialize)]
-pub(super) struct Report<'a> {
+pub(super) struct Differences<'a> {
     different: bool,
     groups: Vec<Group<'a>>,
 }
@@ -44,7 +44,7 @@ struct Resource<'a> {
     image: &'a str,
 }
 
-impl<'a> Report<'a> {
+impl<'a> Differences<'a> {
     pub(super) fn of(groups: &'a [diff::Group]) -> Self {
         Self { different: !groups.is_empty(), groups: groups.iter().map(group).collect() }
     }

@@ -48,7 +48,7 @@ pub(super) fn run(args: &Args) -> Outcome {
     output::report(&unlisted_changed_roles(&old, &new).into_iter().map(warn).collect::<Vec<_>>());
     match args.format {
         Format::Text => output::print(&prose::text(&groups)),
-        Format::Json => output::print_json(&json::Report::of(&groups)),
+        Format::Json => output::print_json(&json::Differences::of(&groups)),
         Format::Markdown => output::print(&prose::markdown(&groups)),
     }?;
     Ok(groups.is_empty().into())

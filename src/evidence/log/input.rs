@@ -11,15 +11,13 @@ use encoding_rs_io::DecodeReaderBytes;
 use flate2::read::MultiGzDecoder;
 use foldhash::HashSet;
 
-use super::lines::Lines;
+use super::lines::{Bytes, Lines};
 use crate::format::Diagnostic;
 
 const STANDARD_INPUT: &str = "-";
 
 const OTHER_COMPRESSIONS: [(&[u8], &str); 4] =
     [(b"\x28\xb5\x2f\xfd", "zstd"), (b"\xfd7zXZ", "xz"), (b"BZh", "bzip2"), (b"PK\x03\x04", "zip")];
-
-pub(super) type Bytes<'a> = Box<dyn Read + Send + 'a>;
 
 pub(super) struct Input<'a> {
     paths: &'a [PathBuf],

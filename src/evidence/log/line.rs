@@ -16,13 +16,14 @@ pub(super) const START: &[u8] = br#"{"time":""#;
 static AFTER_QUESTION: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new(br#","revision":"#));
 
 /// The gateway's reasons for refusing without asking the policy.
-const REFUSALS: [&str; 6] = [
+const REFUSALS: [&str; 7] = [
     "no_credentials",
     "wrong_credentials",
     "no_mount",
     "unknown_request",
     "ambiguous_request",
     "unavailable",
+    "probe",
 ];
 
 #[derive(Deserialize)]

@@ -1,17 +1,16 @@
 //! Cuts one log into whole lines, in bounded memory.
 
-use std::io::{self, BufRead, BufReader};
+use std::io::{self, BufRead, BufReader, Read};
 
-use super::{
-    input::Bytes,
-    runtime::{self, Piece},
-};
+use super::runtime::{self, Piece};
 
 /// The server's longest line has 1,000 roles of 1,024 bytes, each written as a six-byte escape.
 const MAX_LINE_BYTES: usize = 8 << 20;
 
 /// Small enough to stay in a core's cache until it is parsed.
 const BATCH_BYTES: usize = 128 << 10;
+
+pub(super) type Bytes<'a> = Box<dyn Read + Send + 'a>;
 
 pub(super) struct Lines<'a> {
     reader: BufReader<Bytes<'a>>,

@@ -1,8 +1,10 @@
 //! How the effective access of one subject differs between two policies.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, collections::HashMap};
 
-use crate::policy::{Actions, Grants, Target};
+use foldhash::fast::RandomState;
+
+use crate::policy::{Actions, Grants, Name, Target};
 
 /// Past this, naming exceptions would give each user of a shared role a group of its own.
 const MAX_NAMED_EXCEPTIONS: usize = 5;
@@ -68,6 +70,9 @@ pub(super) struct Part<'a> {
     added: Entries,
     removed: Entries,
 }
+
+/// Each role of either policy, by name.
+pub(super) type RoleParts<'a> = HashMap<&'a Name, Part<'a>, RandomState>;
 
 impl<'a> Part<'a> {
     pub(super) fn new(old: Option<&'a Grants>, new: Option<&'a Grants>) -> Self {

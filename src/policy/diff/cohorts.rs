@@ -12,7 +12,7 @@ use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
 use super::{
-    access::{Access, Part},
+    access::{Access, Part, RoleParts},
     defaults::Defaults,
     overlaps::Overlaps,
 };
@@ -21,7 +21,7 @@ use crate::policy::{Actions, Grants, Name, Policy, Role, State, Target};
 /// Two policies, with each role compared once for all of its users.
 pub(super) struct Comparison<'a> {
     policies: [&'a Policy; 2],
-    pub(super) roles: HashMap<&'a Name, Part<'a>, RandomState>,
+    pub(super) roles: RoleParts<'a>,
 }
 
 /// Roles, each with whether it is held before and after.
@@ -66,12 +66,7 @@ impl<'a> Comparison<'a> {
         defaults: &Defaults<'_>,
         mut visit: impl FnMut(Vec<&'a Name>, &Access<'_>),
     ) {
-        let names = self.policies.into_iter().flat_map(|policy| policy.users.iter());
-        let users = names
-            .map(|(name, _)| name)
-            .collect::<BTreeSet<_>>()
-            .into_iter()
-            .map(|name| self.holdings(name));
+        let users = self.users_in_reach(defaults).into_iter().map(|name| self.holdings(name));
         for ((is_barred, roles), users) in
             grouped(users, |user| (user.is_barred, take(&mut user.changed_roles)))
         {
@@ -95,6 +90,16 @@ impl<'a> Comparison<'a> {
                 }
             }
         }
+    }
+
+    /// Those whose access could change. A default role reaches everyone.
+    fn users_in_reach(&self, defaults: &Defaults<'_>) -> BTreeSet<&'a Name> {
+        let [old, new] = self.policies;
+        let is_changed = |role: &Name| self.roles.get(role).is_some_and(|part| part.is_changed);
+        let by_role = (new.users.iter())
+            .filter(|(_, user)| defaults.has_changes() || user.roles.iter().any(is_changed));
+        let edited = new.users.changes(&old.users).map(|(name, _)| name);
+        by_role.map(|(name, _)| name).chain(edited).collect()
     }
 
     fn add_roles<'s>(&'s self, access: &mut Access<'s>, roles: &Roles<'_>) {

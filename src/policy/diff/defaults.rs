@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
     SignIn,
-    access::{Access, Effect, Effects, Part},
-    cohorts::Comparison,
+    access::{Access, Effect, Effects, Part, RoleParts},
     overlaps::Overlaps,
 };
 use crate::policy::{Grants, Name, documents::auth_type_of};
@@ -39,9 +38,8 @@ struct Reach {
 }
 
 impl<'a> Defaults<'a> {
-    pub(super) fn new(comparison: &'a Comparison<'a>) -> Self {
-        let parts =
-            comparison.roles.iter().filter_map(|(name, part)| Some((auth_type_of(name)?, part)));
+    pub(super) fn new(roles: &'a RoleParts<'a>) -> Self {
+        let parts = roles.iter().filter_map(|(name, part)| Some((auth_type_of(name)?, part)));
         let mut defaults = Self::default();
         for (at, (auth_type, part)) in parts.collect::<BTreeMap<_, _>>().into_iter().enumerate() {
             let grants = [part.old, part.new].into_iter().flatten().flat_map(Grants::spelt_out);
@@ -58,6 +56,10 @@ impl<'a> Defaults<'a> {
             });
         }
         defaults
+    }
+
+    pub(super) fn has_changes(&self) -> bool {
+        !self.changed.is_empty()
     }
 
     /// Under any other role, a user has its own effects and those on anyone, and no more.

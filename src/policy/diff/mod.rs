@@ -99,7 +99,7 @@ impl Group {
 /// The groups whose access differs, the most worrying first.
 pub(crate) fn diff(old: &Policy, new: &Policy) -> Vec<Group> {
     let comparison = Comparison::new(old, new);
-    let (defaults, mut reaches) = (Defaults::new(&comparison), Reaches::default());
+    let (defaults, mut reaches) = (Defaults::new(&comparison.roles), Reaches::default());
     let mut cohorts = Vec::new();
     let mut shared: BTreeMap<(SignIn, Effects), Vec<usize>> = BTreeMap::new();
     comparison.for_each_cohort(&defaults, |names, access| {

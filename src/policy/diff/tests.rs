@@ -30,7 +30,7 @@ fn distinct_users(shared_roles: &[&str]) -> Policy {
 /// How often a document is searched for a change.
 fn searches(old: &Policy, new: &Policy) -> usize {
     let comparison = Comparison::new(old, new);
-    let (defaults, mut searches) = (Defaults::new(&comparison), 0);
+    let (defaults, mut searches) = (Defaults::new(&comparison.roles), 0);
     comparison.for_each_cohort(&defaults, |_, access| {
         let parts = defaults.bearing_on(access).into_iter().map(|role| defaults.roles[role].part);
         for access in parts.map(|part| access.signed_in(part)).chain([access.borrowed()]) {

@@ -5,13 +5,10 @@ use std::{
     time::{Duration, Instant},
 };
 
-use crate::{
-    policy::Bans,
-    source::{
-        Diagnostic, Notifier, SourceError, Trigger,
-        follow::{Content, Document, FileState, Follower, Report, Update},
-        fs::{Disk, Layout},
-    },
+use crate::source::{
+    Diagnostic, Notifier, SourceError, Trigger,
+    follow::{Content, Document, Follower, Readiness, Update},
+    fs::{Disk, Layout},
 };
 
 /// Looking at a few files is cheap, and uses up none of the user's inotify instances.
@@ -82,15 +79,7 @@ struct File {
 #[derive(PartialEq)]
 struct Bytes(Result<Vec<u8>, String>);
 
-impl Document for Bytes {
-    fn file_state(&self) -> FileState {
-        FileState::Enabled
-    }
-
-    fn bans(&self) -> Bans {
-        Bans::default()
-    }
-}
+impl Document for Bytes {}
 
 impl File {
     fn new(path: PathBuf) -> Self {
@@ -116,10 +105,10 @@ impl File {
             notifier.notify_at(due);
         }
         let causes = match decision.report {
-            Report::Failed(error) => error.diagnostics,
-            Report::Ready { warnings, is_stale: true } => warnings,
-            Report::Ready { .. } if decision.wake_at.is_none() => Vec::new(),
-            Report::Ready { .. } | Report::Starting => return false,
+            Readiness::Failed(error) => error.diagnostics,
+            Readiness::Ready { warnings, is_stale: true } => warnings,
+            Readiness::Ready { .. } if decision.wake_at.is_none() => Vec::new(),
+            Readiness::Ready { .. } | Readiness::Starting => return false,
         };
         let outage = causes.into_iter().next().map(|found| found.message);
         self.has_changed |= outage != self.outage;

@@ -17,7 +17,8 @@ use files::Files;
 pub(crate) use files::fault;
 pub(crate) use list::read_list;
 
-use super::{CloseOnDrop, Count};
+use super::CloseOnDrop;
+use crate::count::Count;
 use crate::{
     source::{Diagnostic, Notifier, SourceError, Trigger},
     text::printable,

@@ -9,7 +9,7 @@ use std::{
 
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
-use crate::reload::Count;
+use crate::count::Count;
 
 #[derive(Default)]
 pub(super) struct Traffic {

@@ -16,7 +16,7 @@ pub(super) struct Comparison<'a> {
     has_a_swap: bool,
 }
 
-/// Folders that went, or were made again, with no swap to vouch for what is there now.
+/// Folders that were deleted or made again in place, and so may be incomplete.
 #[derive(Default)]
 pub(super) struct Losses {
     pub(super) folders: Vec<Key>,

@@ -15,8 +15,9 @@ use std::path::PathBuf;
 
 use change::Waits;
 use machine::Machine;
-pub(crate) use machine::{Decision, Document, Report, Update};
+pub(crate) use machine::{Decision, Document, Readiness, Update};
 pub(crate) use storage::Storage;
+use storage::Surveyed;
 
 use super::Trigger;
 pub(crate) use crate::format::{
@@ -34,6 +35,16 @@ impl<S: Storage> Follower<S> {
     /// `root` names the storage in messages.
     pub(crate) fn new(root: PathBuf, storage: S) -> Self {
         Self { machine: Machine::new(root, Waits::STANDARD, storage.now()), storage }
+    }
+
+    /// How many files it follows; `None` if its next turn lists them all in any case.
+    pub(crate) fn files_at_rest(&self) -> Option<usize> {
+        self.machine.pending().map(|_| self.machine.file_count())
+    }
+
+    /// Returns whether the survey found nothing that the follower has not seen.
+    pub(crate) fn confirm(&mut self, survey: Surveyed) -> bool {
+        self.machine.confirm(survey)
     }
 
     pub(crate) fn turn<T: Document>(

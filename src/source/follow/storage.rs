@@ -1,6 +1,11 @@
 //! What a storage is asked, and the facts that it answers with. It draws no conclusions.
 
-use std::{collections::BTreeMap, time::Instant};
+use std::{
+    collections::{BTreeMap, HashMap, HashSet},
+    time::Instant,
+};
+
+use foldhash::fast::RandomState;
 
 use super::{Content, Key};
 use crate::source::{Diagnostic, SourceError};
@@ -52,6 +57,14 @@ pub(crate) struct Listing {
     pub(crate) warnings: Vec<Diagnostic>,
     /// A warning among them says that edits can no longer be seen.
     pub(crate) is_cut_off: bool,
+}
+
+/// Every file, as seen while the follower went on with its turns.
+pub(crate) struct Surveyed {
+    pub(crate) began: Instant,
+    pub(crate) files: HashMap<Key, Entry, RandomState>,
+    /// The follower has observed these since `began`, and knows them better.
+    pub(crate) outdated: HashSet<Key, RandomState>,
 }
 
 /// What a key leads to, and how.

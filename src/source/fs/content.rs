@@ -17,7 +17,7 @@ use rustix::{
     io::Errno,
 };
 
-use super::listing::Place;
+use super::place::Place;
 use crate::source::{
     Diagnostic, SourceError,
     follow::storage::{Entry, MAX_FILE_BYTES, Version},

@@ -27,6 +27,7 @@ pub(super) fn open_for_writing() -> HashSet<(u64, u64)> {
 }
 
 /// What is mounted somewhere.
+#[derive(PartialEq)]
 pub(super) struct Mount {
     pub(super) id: String,
     /// Its path in the file system that it comes from, which follows a rename or a deletion there.

@@ -16,6 +16,7 @@ use rustix::io::Errno;
 use super::{
     content::{cannot_be_read, entry_of, is_absent, version_of},
     kernel::{Mount, mount_at},
+    place::Place,
     route::{Resolved, Route, identity_of},
     watch::Watch,
 };
@@ -49,27 +50,6 @@ pub(crate) enum Layout {
     Single,
 }
 
-/// Where a file really is. Files share their folder, so a large listing stays small.
-#[derive(Clone, Debug)]
-pub(crate) enum Place {
-    /// Under the last part of its key.
-    In(Arc<Path>),
-    At(Arc<Path>),
-}
-
-impl Place {
-    pub(super) fn file_name(key: &str) -> &Path {
-        key.rsplit('/').next().unwrap_or_default().as_ref()
-    }
-
-    pub(super) fn path(&self, key: &str) -> PathBuf {
-        match self {
-            Self::In(folder) => folder.join(Self::file_name(key)),
-            Self::At(path) => path.to_path_buf(),
-        }
-    }
-}
-
 /// Where the keys of a listing lead, which is what it takes to make sense of an event.
 #[derive(Default)]
 pub(super) struct Map {
@@ -80,6 +60,13 @@ pub(super) struct Map {
     pub(super) origins: Vec<(Key, PathBuf, i64)>,
     /// The files and folders that are mount points.
     pub(super) mounts: Vec<(Key, Mount)>,
+}
+
+impl Map {
+    /// A folder's ctime is left out, since every save by rename moves it.
+    pub(super) fn has_the_shape_of(&self, other: &Self) -> bool {
+        (&self.route, &self.folders, &self.mounts) == (&other.route, &other.folders, &other.mounts)
+    }
 }
 
 pub(super) fn list(
@@ -290,7 +277,7 @@ impl Lister<'_> {
         let (is_folder, identity) =
             (metadata.is_dir() && !is_yaml(OsStr::new(key)), identity_of(metadata));
         let ctime = version_of(metadata).stamp.1;
-        let swaps = real.links.iter().filter_map(|link| link.vouching_for(ctime)).collect();
+        let swaps = real.links.iter().filter_map(|link| link.unless_edited_at(ctime)).collect();
         let origin = Origin { is_folder, identity, swaps };
         self.listing.origins.insert(key.clone(), origin);
     }

@@ -4,7 +4,9 @@ mod content;
 mod events;
 mod kernel;
 mod listing;
+mod place;
 mod route;
+mod survey;
 mod watch;
 
 use std::{
@@ -20,7 +22,10 @@ use content::{Reader, age, cannot_be_read, entry_of, is_absent};
 use events::Activity;
 use kernel::Mount;
 pub(crate) use listing::Layout;
-use listing::{Map, Place};
+use listing::Map;
+use place::Place;
+pub(crate) use survey::Progress;
+use survey::Survey;
 use watch::Watch;
 
 use super::{
@@ -51,6 +56,7 @@ pub(crate) struct Disk {
     warned_of: HashSet<String>,
     /// Where each mount came from when it was first seen, by its number.
     mount_sources: HashMap<String, String>,
+    survey: Option<Survey>,
 }
 
 impl Disk {
@@ -63,12 +69,28 @@ impl Disk {
             unreported: Activity::default(),
             warned_of: HashSet::new(),
             mount_sources: HashMap::new(),
+            survey: None,
         }
     }
 
     /// Starts to listen for events, unless it is listening already.
     pub(crate) fn watch(&mut self, notifier: &Notifier) {
         self.watch.start(notifier.clone());
+    }
+
+    /// Returns whether a survey is under way. Without events no edit could be waiting, so none is.
+    pub(crate) fn begin_survey(&mut self, notifier: &Notifier) -> bool {
+        if self.survey.is_none() && self.watch.is_started() {
+            self.survey = Survey::begin(self.root.clone(), self.layout, notifier.clone());
+        }
+        self.survey.is_some()
+    }
+
+    /// `None` if there is no survey. One that has ended is reported once.
+    pub(crate) fn survey_progress(&mut self) -> Option<Progress> {
+        let progress = self.survey.as_mut()?.progress(&self.map, &self.warned_of);
+        self.survey.take_if(|_| !matches!(progress, Progress::Unfinished));
+        Some(progress)
     }
 
     /// `None` if one of the files is more than a plain file in a known folder.
@@ -115,7 +137,7 @@ impl Disk {
             for (key, _, ctime) in map.origins.iter().filter(|folder| folder.1.starts_with(renamed))
             {
                 let origin = listing.origins.entry(key.clone());
-                origin.and_modify(|origin| origin.swaps.extend(swap.vouching_for(*ctime)));
+                origin.and_modify(|origin| origin.swaps.extend(swap.unless_edited_at(*ctime)));
             }
         }
         for (key, Mount { id, source }) in &map.mounts {
@@ -143,8 +165,12 @@ impl Storage for Disk {
         let has_lost_events = activity.has_lost_events;
         let pending = pending.filter(|_| !has_lost_events);
         if let Some(files) = pending.and_then(|pending| self.look_at(pending, &activity)) {
+            if let Some(survey) = &mut self.survey {
+                survey.outdated.extend(files.iter().map(|file| file.key.clone()));
+            }
             return Observation { files, listing: None, has_lost_events };
         }
+        self.survey = None;
         let (files, listing) = self.list(&activity);
         if listing.is_torn {
             self.unreported = activity;

@@ -16,7 +16,7 @@ use super::content::{is_absent, version_of};
 const MAX_LINKS: usize = 40;
 
 /// Everything that resolving has passed through, by real path.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq)]
 pub(super) struct Route {
     steps: HashMap<PathBuf, Step>,
 }
@@ -48,8 +48,8 @@ impl Swap {
         Self { identity: identity_of(metadata) ^ ctime as u64, ctime }
     }
 
-    /// Its number, unless what it leads to has changed since.
-    pub(super) fn vouching_for(self, ctime: i64) -> Option<u64> {
+    /// The swap's number, or `None` if its target was edited after the swap. `ctime` is the target's.
+    pub(super) fn unless_edited_at(self, ctime: i64) -> Option<u64> {
         (ctime <= self.ctime).then_some(self.identity)
     }
 }

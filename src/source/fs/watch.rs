@@ -48,6 +48,10 @@ impl Watch {
         }
     }
 
+    pub(super) fn is_started(&self) -> bool {
+        self.watcher.is_some()
+    }
+
     fn fall_back_to_polling(&mut self, error: &notify::Error) {
         tracing::warn!(error = ?error.to_string(), "cannot watch for file changes; polling at the rescan interval instead");
         *self = Self::default();

@@ -1,6 +1,7 @@
 mod bans;
 mod edits;
 mod invalid;
+mod large_trees;
 mod lost_folders;
 mod mounts;
 mod resources;

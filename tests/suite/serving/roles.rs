@@ -22,7 +22,7 @@ fn asking(user: &str, roles: &[&str]) -> proto::AuthorizeRequest {
 }
 
 #[tokio::test]
-async fn vouched_roles_count_in_decisions_batches_explanations_and_the_log() {
+async fn supplied_roles_count_in_decisions_batches_explanations_and_the_log() {
     let dir = policy();
     let server = Server::start(&dir.path("p"), &["--decision-log", &dir.path("log")]).await;
     let cases = [

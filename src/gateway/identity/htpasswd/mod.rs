@@ -17,21 +17,21 @@ use crate::{gateway::Refusal, source::Diagnostic};
 #[derive(Clone)]
 pub(super) struct Htpasswd {
     /// A user whose line cannot be used has no entry.
-    users: HashMap<String, Option<Arc<Entry>>>,
+    users: HashMap<String, Option<Arc<Account>>>,
     /// The same entries, in the file's order.
-    entries: Vec<Arc<Entry>>,
+    entries: Vec<Arc<Account>>,
     /// Random, so that a remembered digest is of no use elsewhere.
     key: [u8; 32],
 }
 
-struct Entry {
+struct Account {
     hash: Hash,
     fingerprint: [u8; 32],
     /// The keyed digest of the password, once it has been verified.
     verified: ArcSwapOption<[u8; 32]>,
 }
 
-impl Entry {
+impl Account {
     fn has_verified(&self, digest: &[u8; 32]) -> bool {
         self.verified.load().as_ref().is_some_and(|known| known.ct_eq(digest).into())
     }
@@ -51,7 +51,7 @@ impl Htpasswd {
         for (user, hash) in hashes {
             let entry = hash.map(|hash| match self.entry_of(&user) {
                 Some(same) if same.hash == hash => Arc::clone(same),
-                _ => Arc::new(Entry {
+                _ => Arc::new(Account {
                     fingerprint: hash.fingerprint(),
                     hash,
                     verified: ArcSwapOption::empty(),
@@ -76,7 +76,7 @@ impl Htpasswd {
         self.entries.is_empty()
     }
 
-    fn entry_of(&self, user: &str) -> Option<&Arc<Entry>> {
+    fn entry_of(&self, user: &str) -> Option<&Arc<Account>> {
         self.users.get(user)?.as_ref()
     }
 

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Applied, Decision, Document, FileState, Machine, Report, State, Update};
+use super::{Applied, Decision, Document, FileState, Machine, Readiness, State, Update};
 use crate::{
     policy::Bans,
     source::{
@@ -222,10 +222,10 @@ impl<P: Clone> Machine<P> {
         held_back_from(holding.map(|change| (change, is_ready(change))))
     }
 
-    fn report(&self, now: Instant) -> Report {
+    fn report(&self, now: Instant) -> Readiness {
         let failed = |key: &str, cause: &str| {
             let error = Diagnostic::error(shown_path(&self.root, key), cause);
-            Report::Failed(SourceError::unreachable(error))
+            Readiness::Failed(SourceError::unreachable(error))
         };
         if self.torn_since.is_some_and(|since| now >= since + self.waits.overdue) {
             return failed("", "its links keep moving, and no whole version could be read for 5 s");
@@ -240,14 +240,14 @@ impl<P: Clone> Machine<P> {
             return failed(&change.file.key, change.cause());
         }
         match &self.state {
-            State::Starting => Report::Starting,
-            State::Outage { since, error } if *since <= now => Report::Failed(error.clone()),
-            State::Refilling { outage: Some(error), .. } => Report::Failed(error.clone()),
+            State::Starting => Readiness::Starting,
+            State::Outage { since, error } if *since <= now => Readiness::Failed(error.clone()),
+            State::Refilling { outage: Some(error), .. } => Readiness::Failed(error.clone()),
             _ => {
                 let mut warnings = self.reasons_to_be_stale(now);
                 let is_stale = !warnings.is_empty() || self.listed.is_cut_off;
                 warnings.extend_from_slice(&self.listed.warnings);
-                Report::Ready { warnings, is_stale }
+                Readiness::Ready { warnings, is_stale }
             }
         }
     }

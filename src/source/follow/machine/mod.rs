@@ -23,7 +23,7 @@ use super::{
     change::{Change, Evidence, Waits},
     folders::Origins,
     missing_bans::MissingBans,
-    storage::{Entry, File},
+    storage::{Entry, File, Surveyed},
 };
 use crate::{
     policy::Bans,
@@ -45,11 +45,15 @@ enum State {
     },
 }
 
-/// What the machine needs to know of a parsed file.
+/// What the machine needs to know of a parsed file. The defaults suit a file that is no policy.
 pub(crate) trait Document {
-    fn file_state(&self) -> FileState;
+    fn file_state(&self) -> FileState {
+        FileState::Enabled
+    }
 
-    fn bans(&self) -> Bans;
+    fn bans(&self) -> Bans {
+        Bans::default()
+    }
 }
 
 pub(crate) enum Update<T> {
@@ -59,7 +63,7 @@ pub(crate) enum Update<T> {
 }
 
 /// What to tell the users of the files, once the updates are applied.
-pub(crate) enum Report {
+pub(crate) enum Readiness {
     /// There has been no whole version yet.
     Starting,
     Ready {
@@ -72,7 +76,7 @@ pub(crate) enum Report {
 
 pub(crate) struct Decision<T> {
     pub(crate) updates: Vec<(Key, Update<T>)>,
-    pub(crate) report: Report,
+    pub(crate) report: Readiness,
     /// In force on top of what has been applied, whatever the report.
     pub(crate) bans: Bans,
     /// When to take another turn, even if nothing is heard.
@@ -137,5 +141,21 @@ impl<P: Clone> Machine<P> {
             matches!(change.evidence, Evidence::Event(_)).then(|| change.file.clone())
         };
         self.changes.values().map(announced).collect()
+    }
+
+    pub(super) fn file_count(&self) -> usize {
+        self.applied.len()
+    }
+
+    /// Returns whether the survey found nothing new. It then counts as a listing.
+    pub(super) fn confirm(&mut self, survey: Surveyed) -> bool {
+        let Surveyed { began, mut files, outdated } = survey;
+        let is_same = (self.applied.iter()).all(|(key, applied)| {
+            files.remove(key) == Some(applied.entry) || outdated.contains(key)
+        }) && files.keys().all(|key| outdated.contains(key));
+        if is_same {
+            self.listed.at = began;
+        }
+        is_same
     }
 }

@@ -1,0 +1,80 @@
+//! Looks at every file of a large tree on a thread of its own, so that edits apply meanwhile.
+//!
+//! A survey applies nothing. It only shows whether the tree needs to be listed again.
+
+use std::{
+    collections::{HashMap, HashSet},
+    path::PathBuf,
+    sync::mpsc::{self, Receiver, TryRecvError},
+    thread,
+    time::{Duration, Instant},
+};
+
+use foldhash::fast::RandomState;
+
+use super::{
+    listing::{self, Layout, Map},
+    watch::Watch,
+};
+use crate::source::{
+    Notifier,
+    follow::{
+        Key,
+        storage::{Entry, Surveyed},
+    },
+};
+
+/// After this the file system is taken to hang. A plain rescan then hangs too, which metrics show.
+const LONGEST: Duration = Duration::from_secs(30);
+
+pub(super) struct Survey {
+    began: Instant,
+    outcome: Receiver<Seen>,
+    /// The files that have been looked at since it began, so that its view of them may be old.
+    pub(super) outdated: HashSet<Key, RandomState>,
+}
+
+struct Seen {
+    files: HashMap<Key, Entry, RandomState>,
+    map: Map,
+    warned_of: HashSet<String>,
+}
+
+pub(crate) enum Progress {
+    Unfinished,
+    /// The folders, links and mounts are as they were last listed.
+    Finished(Surveyed),
+    NeedsListing,
+}
+
+impl Survey {
+    /// `None` if no thread can be had. The notifier is woken at the end.
+    pub(super) fn begin(root: PathBuf, layout: Layout, notifier: Notifier) -> Option<Self> {
+        let (began, (sender, outcome)) = (Instant::now(), mpsc::channel());
+        let survey = move || {
+            let (files, listing, map) = listing::list(&root, layout, &mut Watch::default());
+            if !listing.is_torn && listing.failure.is_none() {
+                let files = files.into_iter().map(|file| (file.key, file.entry)).collect();
+                let warned_of = listing.warnings.into_iter().map(|found| found.file).collect();
+                // Nobody listens if the tree has been listed meanwhile.
+                let _ = sender.send(Seen { files, map, warned_of });
+            }
+            drop(sender);
+            notifier.notify_at(Instant::now());
+        };
+        thread::Builder::new().name("policy-rescan".into()).spawn(survey).ok()?;
+        Some(Self { began, outcome, outdated: HashSet::default() })
+    }
+
+    /// `map` and `warned_of` are those of the last listing.
+    pub(super) fn progress(&mut self, map: &Map, warned_of: &HashSet<String>) -> Progress {
+        match self.outcome.try_recv() {
+            Err(TryRecvError::Empty) if self.began.elapsed() < LONGEST => Progress::Unfinished,
+            Ok(seen) if seen.map.has_the_shape_of(map) && seen.warned_of == *warned_of => {
+                let outdated = std::mem::take(&mut self.outdated);
+                Progress::Finished(Surveyed { began: self.began, files: seen.files, outdated })
+            }
+            _ => Progress::NeedsListing,
+        }
+    }
+}
