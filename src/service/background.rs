@@ -13,6 +13,9 @@ const MIN_RUNNING: usize = 2;
 /// A call that holds more takes several places, so that the queue's memory is bounded too.
 const BYTES_PER_PLACE: usize = 512 << 10;
 
+/// Each holds its requests and answers meanwhile, which is up to about 2 MiB.
+const MAX_PAUSED: usize = 16;
+
 /// What the queue needs to know of a call.
 #[derive(Clone, Copy)]
 pub(crate) struct SlowCall {
@@ -29,6 +32,8 @@ pub(crate) struct Background {
     /// One for each call that is running. The queue is the calls that wait for one, so a call
     /// leaves it by being dropped.
     turns: Arc<Semaphore>,
+    /// One for each quick call that has paused.
+    pauses: Semaphore,
 }
 
 impl Background {
@@ -40,6 +45,14 @@ impl Background {
             places: Semaphore::new(place_count),
             place_count,
             turns: Semaphore::new(running).into(),
+            pauses: Semaphore::new(MAX_PAUSED),
+        }
+    }
+
+    /// For a quick call that has turned out slow. If too many have paused, it goes straight on.
+    pub(crate) async fn let_others_go_first(&self) {
+        if let Ok(_pause) = self.pauses.try_acquire() {
+            task::yield_now().await;
         }
     }
 

@@ -127,7 +127,7 @@ async fn answer_in_slices(
     let (mut answers, mut began) = (Answers::new(service, requests), Instant::now());
     for some in requests.chunks(ITEMS_BETWEEN_CLOCK_READS) {
         if began.elapsed() > TIME_SLICE {
-            tokio::task::yield_now().await;
+            service.background.let_others_go_first().await;
             began = Instant::now();
         }
         some.iter().try_for_each(|request| answers.add(request))?;

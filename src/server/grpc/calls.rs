@@ -2,14 +2,19 @@
 
 use std::sync::Arc;
 
-use http::{Request, Response};
+use http::{Request, Response, request::Parts};
 use http_body_util::Full;
 use hyper::body::Incoming;
+use prost::Message;
 use tonic::{Status, body::Body, codegen::Service};
 
-use super::{batch, handlers::Handlers, proto::policy_service_server::PolicyServiceServer};
+use super::{
+    batch,
+    handlers::Handlers,
+    proto::policy_service_server::{PolicyService, PolicyServiceServer},
+};
 use crate::{
-    server::unary::{self, count_at},
+    server::unary::{self, Arrived, count_at},
     service::MAX_REPLY_BYTES,
 };
 
@@ -24,8 +29,9 @@ pub(super) enum Route {
     Authorize,
     Batch,
     ListPermissions,
-    /// It has no repeated field.
-    Other,
+    ListSubjects,
+    /// It takes no room for its reply, so that an operator can ask even under overload.
+    Status,
 }
 
 impl Route {
@@ -34,7 +40,8 @@ impl Route {
             "Authorize" => Self::Authorize,
             "BatchAuthorize" => Self::Batch,
             "ListPermissions" => Self::ListPermissions,
-            "ListSubjects" | "GetPolicyStatus" | "WatchPolicy" => Self::Other,
+            "ListSubjects" => Self::ListSubjects,
+            "GetPolicyStatus" | "WatchPolicy" => Self::Status,
             _ => return None,
         })
     }
@@ -53,16 +60,19 @@ impl Route {
             return Err(Status::invalid_argument("subject.roles: a subject has at most 1,000"));
         }
         let reply = match self {
-            Self::Authorize => {
-                let call = Request::from_parts(head, unary::decode(&*message.bytes)?);
-                unary::encode(&handlers.answer_one(&tonic::Request::from_http(call))?)
-            }
+            Self::Authorize => unary::encode(&handlers.answer_one(&decoded(head, message)?)?),
             // Boxed, so that each single decision does not carry a batch's state.
             Self::Batch => {
                 let call = tonic::Request::from_http(Request::from_parts(head, ()));
                 Box::pin(batch::answer(&handlers.service, call, message)).await?
             }
-            Self::ListPermissions | Self::Other => {
+            Self::ListPermissions => {
+                unary::encode(handlers.list_permissions(decoded(head, message)?).await?.get_ref())
+            }
+            Self::ListSubjects => {
+                unary::encode(handlers.list_subjects(decoded(head, message)?).await?.get_ref())
+            }
+            Self::Status => {
                 let bytes = message.into_bytes();
                 let frame = unary::frame(bytes.len(), |frame| frame.extend_from_slice(&bytes));
                 drop(bytes);
@@ -73,6 +83,14 @@ impl Route {
                 return Ok(response);
             }
         };
-        Ok(unary::respond(Ok(reply)))
+        Ok(unary::respond(handlers.intake.room.hold(reply)))
     }
+}
+
+fn decoded<M: Message + Default>(
+    head: Parts,
+    message: Arrived,
+) -> Result<tonic::Request<M>, Status> {
+    let message = unary::decode(&*message.into_bytes())?;
+    Ok(tonic::Request::from_http(Request::from_parts(head, message)))
 }

@@ -1,31 +1,25 @@
 //! Reads and inflates a call's one message, within a bound on the memory of all that are arriving.
 
-use std::{io::Read, sync::Arc, time::Duration};
+use std::{io::Read, time::Duration};
 
 use bytes::Bytes;
 use flate2::read::{GzDecoder, ZlibDecoder};
 use http::HeaderMap;
 use http_body_util::BodyExt;
 use hyper::body::Incoming;
-use tokio::{
-    sync::{OwnedSemaphorePermit, Semaphore},
-    time::{Instant, timeout_at},
-};
+use tokio::time::{Instant, timeout_at};
 use tonic::{Status, metadata::MetadataValue};
 
-use super::FRAME_HEADER_BYTES;
-
-/// A message up to this size needs no room, so large ones can never crowd out a decision.
-const SMALL_BYTES: usize = 16 << 10;
-
-/// For all of a port's larger messages together.
-const ROOM_BYTES: usize = 64 << 20;
+use super::{
+    FRAME_HEADER_BYTES,
+    room::{Room, SMALL_BYTES, Share},
+};
 
 /// A stalled sender gives its room back after this.
 const LONGEST_ARRIVAL: Duration = Duration::from_secs(60);
 
 pub(in crate::server) struct Intake {
-    room: Arc<Semaphore>,
+    pub(in crate::server) room: Room,
     max_bytes: usize,
 }
 
@@ -33,7 +27,7 @@ pub(in crate::server) struct Intake {
 pub(in crate::server) struct Arrived {
     pub(in crate::server) bytes: Bytes,
     /// Held until this is dropped.
-    _room: Room,
+    _share: Share,
 }
 
 impl Arrived {
@@ -43,12 +37,9 @@ impl Arrived {
     }
 }
 
-#[derive(Default)]
-struct Room(Option<OwnedSemaphorePermit>);
-
 impl Intake {
     pub(in crate::server) fn new(max_bytes: usize) -> Self {
-        Self { room: Semaphore::new(ROOM_BYTES).into(), max_bytes }
+        Self { room: Room::new(), max_bytes }
     }
 
     pub(in crate::server) async fn read(
@@ -56,7 +47,7 @@ impl Intake {
         headers: &HeaderMap,
         mut body: Incoming,
     ) -> Result<Arrived, Status> {
-        let (mut whole, mut room, mut deadline) = (Vec::new(), Room::default(), None);
+        let (mut whole, mut share, mut deadline) = (Vec::new(), Share::default(), None);
         loop {
             let part = match deadline {
                 None => body.frame().await,
@@ -73,7 +64,7 @@ impl Intake {
             }
             if length > SMALL_BYTES {
                 deadline.get_or_insert_with(|| Instant::now() + LONGEST_ARRIVAL);
-                self.widen(&mut room, length)?;
+                self.room.widen(&mut share, length)?;
             }
             whole.extend_from_slice(data);
         }
@@ -93,28 +84,12 @@ impl Intake {
             }
             _ => return Err(Status::internal("the call must hold exactly one whole message")),
         };
-        if bytes.len() > SMALL_BYTES {
-            self.widen(&mut room, bytes.len())?;
-        }
-        Ok(Arrived { bytes, _room: room })
+        self.room.widen(&mut share, bytes.len())?;
+        Ok(Arrived { bytes, _share: share })
     }
 
     fn too_large(&self, when: &str) -> String {
         format!("the message is too large{when}: the limit is {} bytes", self.max_bytes)
-    }
-
-    fn widen(&self, Room(held): &mut Room, bytes: usize) -> Result<(), Status> {
-        let lacking =
-            bytes.saturating_sub(held.as_ref().map_or(0, OwnedSemaphorePermit::num_permits));
-        let more = Arc::clone(&self.room).try_acquire_many_owned(lacking as u32);
-        let more = more.map_err(|_| {
-            Status::unavailable("too many large messages are arriving; call again shortly")
-        })?;
-        match held {
-            Some(held) => held.merge(more),
-            None => *held = Some(more),
-        }
-        Ok(())
     }
 
     fn inflate(&self, headers: &HeaderMap, message: &[u8]) -> Result<Bytes, Status> {
@@ -123,7 +98,7 @@ impl Intake {
             Some(b"deflate") => Box::new(ZlibDecoder::new(message)),
             None | Some(b"identity") => {
                 return Err(Status::internal(
-                    "the message is compressed, but grpc-encoding names no way",
+                    "the message is compressed, but grpc-encoding does not say how",
                 ));
             }
             Some(_) => {

@@ -5,6 +5,7 @@
 
 mod counting;
 mod intake;
+mod room;
 
 use std::convert::Infallible;
 

@@ -6,7 +6,7 @@ use prost::Message;
 use tokio::task::JoinSet;
 use tonic::{Code, Status};
 
-use super::raw::{UnfinishedCall, framed, http2_client};
+use super::raw::{UnfinishedCall, framed, head, http2_client};
 use crate::support::*;
 
 /// Too many users for `ListSubjects` to be quick, one with too many grants for its own listing, and
@@ -150,6 +150,31 @@ async fn messages_that_are_still_arriving_share_one_bound_and_small_ones_need_no
     assert!(server.ask(read_lib("admin")).await.allowed);
     drop(stalled);
     eventually("the room is given back", async || !is_refused(&large).await).await;
+}
+
+#[tokio::test]
+async fn replies_that_nobody_reads_share_that_bound() {
+    let server = Server::start(&example_policy(), &["--threads", "1"]).await;
+    // Each result repeats this name in its error, so the reply is large.
+    let invalid = proto::AuthorizeRequest { action: "a".repeat(80), ..read_lib("dev") };
+    let batch = proto::BatchAuthorizeRequest { requests: vec![invalid; 10_000] };
+    let (frame, mut unread) = (Bytes::from(framed(&batch)), Vec::new());
+    let mut client = http2_client(&server).await;
+    loop {
+        assert!(unread.len() < 100, "over 100 MB of replies are waiting");
+        let call = head(&server, "artifactpdp.v1.PolicyService/BatchAuthorize");
+        let (reply, mut body) = client.send_request(call, false).unwrap();
+        body.send_data(frame.clone(), true).unwrap();
+        let reply = patiently(reply).await.unwrap();
+        match Status::from_header_map(reply.headers()) {
+            Some(refusal) => break assert_eq!(refusal.code(), Code::Unavailable),
+            None => unread.push(reply),
+        }
+    }
+    assert!(unread.len() > 10 && server.ask(read_lib("admin")).await.allowed);
+    drop((unread, client));
+    let is_answered = async || server.client.clone().batch_authorize(batch.clone()).await.is_ok();
+    eventually("the room is given back", is_answered).await;
 }
 
 #[tokio::test]

@@ -32,7 +32,7 @@ pub async fn http2_client(server: &Server) -> h2::client::SendRequest<Bytes> {
     client
 }
 
-fn head(server: &Server, path: &str) -> http::Request<()> {
+pub fn head(server: &Server, path: &str) -> http::Request<()> {
     http::Request::post(format!("{}/{path}", server.url()))
         .header("content-type", "application/grpc")
         .body(())
