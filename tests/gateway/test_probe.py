@@ -140,19 +140,14 @@ def test_a_mistake_is_found(tmp_path, changed, mistake):
     assert re.search(said, verdict.advice()), verdict.advice()
 
 
-def mounts_but(missed, reason):
-    mark = pytest.mark.xfail(reason=reason, strict=True, raises=AssertionError)
-    return [pytest.param(mount, marks=[mark] * (mount == missed)) for mount in MOUNTS]
-
-
-@pytest.mark.parametrize("mount", mounts_but("/npm/", "Verdaccio answers the download with 400"))
+@pytest.mark.parametrize("mount", MOUNTS)
 def test_each_registry_is_found_if_it_is_open(tmp_path, changed, mount):
     change = (NGINX, f"location {mount} {{", f"location {mount} {{ auth_request off;")
     with changed("nginx", change) as proxy:
         assert probe(tmp_path, proxy.port).paths("unsafe") == [mount]
 
 
-@pytest.mark.parametrize("mount", mounts_but("/pypi/", "pypiserver answers the upload with 405"))
+@pytest.mark.parametrize("mount", MOUNTS)
 def test_each_registry_is_found_if_only_reads_are_asked_about(tmp_path, changed, mount):
     change = (CADDY, "\t\tforward_auth ", "@reads method GET HEAD\nforward_auth @reads ")
     with changed("caddy", change) as proxy:

@@ -1,7 +1,7 @@
 //! The requests that a probe sends to one mount.
 //!
-//! None can harm a registry that has no protection. A write has no body, goes to a path with a
-//! random name, and is in a form that servers refuse.
+//! None can harm a registry that has no protection. A write has no body, is in a form that servers
+//! refuse, and goes to a path with a random name. Only PyPI's upload has one fixed path.
 
 use super::client::Attempt;
 use crate::gateway::{
@@ -45,7 +45,7 @@ impl Attempts<'_> {
             "GET",
             &match self.mount.kind {
                 Kind::Oci => format!("{name}/app/blobs/sha256:{}", "0".repeat(64)),
-                Kind::Npm => format!("{name}/-/a%2Bb-1.0.0.tgz"),
+                Kind::Npm => format!("{name}/-/a%40b-1.0.0.tgz"),
                 Kind::Pypi => format!("packages/{name}%2Bb-1.0-py3-none-any.whl"),
                 Kind::Files => format!("{name}/a%2Bb-1.0.jar"),
             },
@@ -62,7 +62,7 @@ impl Attempts<'_> {
                 format!("{name}/app/blobs/uploads/0"),
             ),
             Kind::Npm => ("-/v1/search", name.clone(), format!("-/package/{name}/dist-tags")),
-            Kind::Pypi => ("simple/", format!("simple/{name}/"), format!("{name}/")),
+            Kind::Pypi => ("simple/", format!("simple/{name}/"), String::new()),
             Kind::Files => ("", format!("{name}/a/"), format!("{name}/a/")),
         };
         let mut attempts =

@@ -39,6 +39,9 @@ const PREFACE_BYTES: u64 = 24 + 9;
 /// During a drain, a connection with no call and no traffic for this long is dropped.
 const SILENCE: Duration = Duration::from_secs(1);
 
+/// A proxy passes on its client's headers, and an issuer's token can be far over hyper's 16 KiB.
+const MAX_FORWARDED_HEADER_BYTES: u32 = 128 << 10;
+
 /// Large enough that a usual batch never waits for a window update.
 const STREAM_WINDOW_BYTES: u32 = 1 << 20;
 const CONNECTION_WINDOW_BYTES: u32 = 4 << 20;
@@ -178,5 +181,9 @@ fn builder(Port { limits, http1_timeout, .. }: &Port) -> Builder<TokioExecutor> 
         .max_pending_accept_reset_streams(limits.max_streams as usize)
         .keep_alive_interval(limits.keepalive_interval)
         .keep_alive_timeout(limits.keepalive_timeout);
-    if http1_timeout.is_some() { builder } else { builder.http2_only() }
+    if http1_timeout.is_none() {
+        return builder.http2_only();
+    }
+    builder.http2().max_header_list_size(MAX_FORWARDED_HEADER_BYTES);
+    builder
 }
