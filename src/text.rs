@@ -17,14 +17,19 @@ pub(crate) fn is_unprintable(c: char) -> bool {
             | '\u{2060}'..='\u{2069}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}')
 }
 
+/// Unicode's tag characters are invisible too. A name may hold them, as some flags' emoji do.
+fn needs_escape(c: char) -> bool {
+    is_unprintable(c) || matches!(c, '\u{e0000}'..='\u{e007f}')
+}
+
 /// Spells out unprintable characters as escapes.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    if !text.contains(is_unprintable) {
+    if !text.contains(needs_escape) {
         return Cow::Borrowed(text);
     }
     let mut shown = String::with_capacity(text.len() + 8);
     for c in text.chars() {
-        if is_unprintable(c) {
+        if needs_escape(c) {
             shown.extend(c.escape_default());
         } else {
             shown.push(c);
@@ -48,7 +53,7 @@ pub(crate) fn quote(word: &str) -> String {
 
 /// Escapes what JSON allows raw in a string but a terminal or a line reader acts on.
 pub(crate) fn harden_json(json: String) -> String {
-    let needs_escape = |c: char| c > '~' && is_unprintable(c);
+    let needs_escape = |c: char| c > '~' && needs_escape(c);
     // Bytes are far quicker to search than characters.
     if (json.is_ascii() && !json.contains('\x7f')) || !json.contains(needs_escape) {
         return json;
@@ -56,7 +61,9 @@ pub(crate) fn harden_json(json: String) -> String {
     let mut hardened = String::with_capacity(json.len() + 8);
     for c in json.chars() {
         if needs_escape(c) {
-            let _ = write!(hardened, "\\u{:04x}", u32::from(c));
+            for unit in c.encode_utf16(&mut [0; 2]) {
+                let _ = write!(hardened, "\\u{unit:04x}");
+            }
         } else {
             hardened.push(c);
         }

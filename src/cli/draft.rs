@@ -32,9 +32,11 @@ pub(super) fn run(args: &Args, sources: &Sources) -> Outcome {
     logs::warn(logs::doubts(&log.coverage).into_iter().chain(wildcards.iter().map(kept_wildcard)));
     let bundle = write::bundle(&policy);
     // A bundle that reads back otherwise could allow more than the draft does.
-    if read_bundle("", bundle.as_bytes(), &mut Known::default()).policy != Some(policy) {
+    let read_back = read_bundle("the draft", bundle.as_bytes(), &mut Known::default());
+    if read_back.policy != Some(policy) {
         return Err(Failure::new("the draft has a name or a size that a bundle cannot hold"));
     }
+    output::report(read_back.diagnostics.as_slice());
     output::print(&bundle).map(|()| Answer::Yes)
 }
 

@@ -19,6 +19,9 @@ use crate::{
     text::count,
 };
 
+/// Half of the shortest period that gets no warning. One old line must not pass for a month of logs.
+const FEW_DAYS: usize = 15;
+
 pub(super) const LOG_HELP: &str =
     "Files that `serve --decision-log` wrote, plain or gzip, in any order; - is standard input";
 
@@ -55,7 +58,6 @@ impl EvidenceArgs {
         let log = log::read(paths, wanted, &|bytes| bar.inc(bytes as u64));
         bar.finish_and_clear();
         let log = log.map_err(|error| Failure(vec![error]))?;
-        output::report(&log.warnings);
         let _ = writeln!(io::stderr(), "{}", describe(&log.coverage));
         Ok(log)
     }
@@ -73,7 +75,7 @@ fn progress_bar(size: Option<u64>) -> ProgressBar {
 }
 
 pub(super) fn describe(coverage: &Coverage) -> String {
-    let Coverage { period, questions, lines_used, lines_skipped } = coverage;
+    let Coverage { period, questions, lines_used, lines_skipped, .. } = coverage;
     format!(
         "The logs cover {} to {} ({}), with {}.\nUsed {} and {lines_skipped}.",
         period.from,
@@ -90,17 +92,22 @@ pub(super) fn doubts(coverage: &Coverage) -> Vec<String> {
         let length = coverage.period.length();
         format!("the period is short, only {length}; a grant for a weekly or monthly job may look unused")
     });
-    short.into_iter().chain(unread_lines(coverage)).collect()
+    let sparse = (short.is_none() && coverage.days_with_decisions < FEW_DAYS).then(|| {
+        let days = count(coverage.days_with_decisions, "day");
+        format!("the logs have decisions on only {days} of the period; some logs may be missing")
+    });
+    short.into_iter().chain(sparse).chain(gaps(coverage, output::name)).collect()
 }
 
-pub(super) fn unread_lines(coverage: &Coverage) -> Option<String> {
+/// What could not be read. Reports repeat it, since their readers do not see standard error.
+pub(super) fn gaps(coverage: &Coverage, name: Naming) -> Vec<String> {
     let unread = coverage.lines_skipped.damaged + coverage.lines_skipped.overlong;
-    (unread > 0).then(|| {
-        format!(
-            "{} could not be read, so a request that is needed may be missing",
-            count(unread, "line")
-        )
-    })
+    let lines = (unread > 0).then(|| {
+        let lines = count(unread, "line");
+        format!("{lines} could not be read, so a request that is needed may be missing")
+    });
+    let files = coverage.doubtful_files.iter();
+    files.map(|(file, fault)| format!("{} {fault}", name(file))).chain(lines).collect()
 }
 
 pub(super) fn warn(messages: impl IntoIterator<Item = String>) {

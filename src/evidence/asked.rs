@@ -67,10 +67,10 @@ impl Asked {
         Question { kind: *kind, repository, image, actions: self.actions }
     }
 
-    /// `GET /v2/` on a mount with no `repository`, which needs credentials and no grant.
+    /// `GET /v2/` on a mount with no `repository`, which needs no grant. It is logged as a question
+    /// only if it came with credentials, or with a Docker token for no user.
     pub(super) fn is_sign_in(&self) -> bool {
         self.is_gateway
-            && self.is_signed_in()
             && self.target.kind == PermissionType::DockerRegistry
             && self.target.repository == WILDCARD
             && self.action() == "base"

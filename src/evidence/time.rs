@@ -2,7 +2,7 @@
 
 use std::{fmt, time::SystemTime};
 
-use chrono::{DateTime, NaiveDate, NaiveDateTime, SecondsFormat, TimeDelta, Utc};
+use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, SecondsFormat, TimeDelta, Utc};
 
 /// A shorter log is likely to miss a monthly job.
 const ENOUGH_DAYS: i64 = 30;
@@ -24,9 +24,15 @@ impl Time {
         Self::parse(text, |date| date.and_hms_opt(0, 0, 0))
     }
 
-    /// A date means its last moment.
+    /// A date means its last moment. So does a whole second, since times are shown that way.
     pub(crate) fn parse_end(text: &str) -> Result<Self, &'static str> {
-        Self::parse(text, |date| date.and_hms_nano_opt(23, 59, 59, 999_999_999))
+        let Self(time) = Self::parse(text, |date| date.and_hms_opt(23, 59, 59))?;
+        let rest = TimeDelta::nanoseconds(if text.contains('.') { 0 } else { 999_999_999 });
+        Ok(Self(time.checked_add_signed(rest).unwrap_or(time)))
+    }
+
+    pub(super) fn day(self) -> i32 {
+        self.0.naive_utc().num_days_from_ce()
     }
 
     fn parse(

@@ -3,7 +3,10 @@
 use serde::Serialize;
 
 use crate::{
-    cli::logs::QuestionJson,
+    cli::{
+        logs::{QuestionJson, gaps},
+        output::name,
+    },
     evidence::{
         Time,
         log::Coverage,
@@ -15,6 +18,7 @@ use crate::{
 pub(super) struct Replay<'a> {
     different: bool,
     logs: &'a Coverage,
+    warnings: Vec<String>,
     losses: Vec<ChangeJson<'a>>,
     gains: Vec<ChangeJson<'a>>,
 }
@@ -35,7 +39,13 @@ impl<'a> Replay<'a> {
     pub(super) fn of(changes: &'a Changes<'_>, logs: &'a Coverage) -> Self {
         let list = |changes: &'a [Change<'_>]| changes.iter().map(change).collect();
         let different = !changes.is_empty();
-        Self { different, logs, losses: list(&changes.lost), gains: list(&changes.gained) }
+        Self {
+            different,
+            logs,
+            warnings: gaps(logs, name),
+            losses: list(&changes.lost),
+            gains: list(&changes.gained),
+        }
     }
 }
 

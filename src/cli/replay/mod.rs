@@ -27,7 +27,7 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, sources: &Sources) -> Outcome {
     let snapshot = args.evidence.policy(sources)?;
     let log = args.evidence.read(&args.logs)?;
-    logs::warn(logs::unread_lines(&log.coverage));
+    logs::warn(logs::gaps(&log.coverage, output::name));
     let changes = Changes::of(&snapshot, &log);
     match args.format {
         Format::Text => output::print(&prose::text(&changes)),

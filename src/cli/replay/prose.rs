@@ -41,8 +41,11 @@ pub(super) fn markdown(changes: &Changes<'_>, coverage: &Coverage) -> String {
     };
     let list = markdown::list("replay", groups(changes).into_iter().map(item));
     let gap = if list.is_empty() { "" } else { "\n" };
+    let warnings = logs::gaps(coverage, code_span).into_iter();
+    let warnings: String = warnings.map(|text| format!("> **Warning:** {text}\n\n")).collect();
     let coverage = logs::describe(coverage);
-    format!("### Effect on logged requests\n\n{}{gap}{list}\n{coverage}\n", summary(changes))
+    let summary = summary(changes);
+    format!("### Effect on logged requests\n\n{warnings}{summary}{gap}{list}\n{coverage}\n")
 }
 
 fn summary(changes: &Changes<'_>) -> String {
@@ -74,7 +77,7 @@ fn details(change: &Change<'_>, name: Naming) -> String {
 fn why(change: &Change<'_>, name: Naming) -> String {
     let (explanation, sources) = (&change.explanation, some_of(&change.granted_by(), name));
     match change.reason {
-        Reason::Granted if sources.is_empty() => "any user who is not disabled may sign in".into(),
+        Reason::Granted if sources.is_empty() => "anyone who is not disabled may sign in".into(),
         Reason::Granted => format!("granted by {sources}"),
         Reason::GrantedToAnonymous => format!("granted to anonymous by {sources}"),
         Reason::UserDisabled => "the user is disabled".into(),

@@ -1,5 +1,7 @@
 //! A review for a spreadsheet: one row for each action that a user or role holds, and each denial.
 
+use std::collections::HashSet;
+
 use serde::Serialize;
 
 use super::words::{state_name, user_state};
@@ -74,6 +76,10 @@ fn user_rows<'a>(review: &Review<'a>, name: &'a str, user: &User<'a>) -> Vec<Row
         let grants = role.grants.iter().enumerate();
         rows.extend(grants.map(|(at, grant)| row.holding(grant, membership.uses_of(at))));
     }
+    // A role that is empty, disabled or undefined gives nothing, but an auditor still asks for it.
+    let named: HashSet<_> = rows.iter().map(|row| row.role).collect();
+    let idle = user.roles.iter().filter(|(role, _)| !named.contains(*role));
+    rows.extend(idle.map(|(role, membership)| Row { role, via: membership.via.name(), ..row }));
     row.or_alone(rows)
 }
 
@@ -88,6 +94,7 @@ fn denial_row<'a>(Denial { asked, times }: &Denial<'a>) -> Row<'a> {
     Row {
         record: "denial",
         name: asked.user(),
+        via: if asked.is_gateway { "gateway" } else { "grpc" },
         r#type: asked.target.kind.name(),
         repository: &asked.target.repository,
         image: &asked.target.image,

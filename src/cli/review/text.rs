@@ -29,6 +29,9 @@ pub(super) fn print(
     output::print(&format!(
         "Access review of revision {revision}: {users} and {roles}.\n{logs}\n"
     ))?;
+    for warning in coverage.into_iter().flat_map(logs::doubts) {
+        output::print(&format!("Warning: {warning}.\n"))?;
+    }
     output::print(&(page.attention() + "\nUSERS\n"))?;
     review.users.iter().try_for_each(|(name, user)| output::print(&page.user(name, user)))?;
     output::print("\nROLES\n")?;

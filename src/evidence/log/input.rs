@@ -85,9 +85,12 @@ impl<'a> Input<'a> {
         Ok(())
     }
 
-    pub(super) fn warnings(&self, decisions_by_file: &[usize]) -> Vec<Diagnostic> {
-        let warn = |file: &usize, message| Diagnostic::warning(shown(&self.paths[*file]), message);
-        let cut = self.cut_short.iter().map(|file| warn(file, "its gzip data ends early"));
+    pub(super) fn doubtful_files(
+        &self,
+        decisions_by_file: &[usize],
+    ) -> Vec<(String, &'static str)> {
+        let warn = |file: &usize, message| (shown(&self.paths[*file]), message);
+        let cut = self.cut_short.iter().map(|file| warn(file, "is gzip data that ends early"));
         let empty = self.distinct.iter().filter(|file| decisions_by_file[**file] == 0);
         cut.chain(empty.map(|file| warn(file, "holds no decisions"))).collect()
     }

@@ -30,11 +30,10 @@ pub(crate) struct Log {
     /// Sorted, and never empty.
     pub(crate) questions: Vec<(Asked, Tally)>,
     pub(crate) coverage: Coverage,
-    pub(crate) warnings: Vec<Diagnostic>,
 }
 
 /// How much evidence there is.
-#[derive(Clone, Copy, Serialize)]
+#[derive(Serialize)]
 pub(crate) struct Coverage {
     /// From the first decision that was used to the last.
     #[serde(flatten)]
@@ -42,6 +41,10 @@ pub(crate) struct Coverage {
     pub(crate) questions: usize,
     pub(crate) lines_used: usize,
     pub(crate) lines_skipped: Skipped,
+    pub(crate) days_with_decisions: usize,
+    /// Each file's name, and what is wrong with it.
+    #[serde(skip)]
+    pub(crate) doubtful_files: Vec<(String, &'static str)>,
 }
 
 /// Lines that were not used, by cause. Blank lines are not counted.
@@ -126,10 +129,17 @@ fn summarise(table: Table, input: Input<'_>) -> Result<Log, Diagnostic> {
             format!("the logs hold no decisions: used 0 lines and {lines_skipped}; {advice}");
         return Err(Diagnostic::error("", message));
     };
-    let warnings = input.warnings(&table.decisions_by_file);
+    let doubtful_files = input.doubtful_files(&table.decisions_by_file);
     let mut questions: Vec<_> = table.questions.into_iter().collect();
     questions.sort_unstable_by(|a, b| a.0.cmp(&b.0));
     let lines_used = questions.iter().map(|(_, tally)| tally.count()).sum();
-    let coverage = Coverage { period, questions: questions.len(), lines_used, lines_skipped };
-    Ok(Log { questions, coverage, warnings })
+    let coverage = Coverage {
+        period,
+        questions: questions.len(),
+        lines_used,
+        lines_skipped,
+        days_with_decisions: table.days.len(),
+        doubtful_files,
+    };
+    Ok(Log { questions, coverage })
 }

@@ -1,6 +1,6 @@
 //! One thread's tallies.
 
-use foldhash::{HashMap, fast::RandomState};
+use foldhash::{HashMap, HashSet, fast::RandomState};
 use indexmap::IndexMap;
 use memchr::{memchr, memchr_iter, memmem};
 
@@ -22,6 +22,8 @@ pub(super) struct Table {
     /// Those of gRPC, and those of the gateway.
     spellings: [Spellings; 2],
     pub(super) period: Option<Period>,
+    /// The days that have decisions, by their numbers.
+    pub(super) days: HashSet<i32>,
     pub(super) skipped: Skipped,
     /// Those outside the period count too.
     pub(super) decisions_by_file: Vec<usize>,
@@ -34,6 +36,7 @@ impl Table {
             questions: IndexMap::default(),
             spellings: Default::default(),
             period: None,
+            days: HashSet::default(),
             skipped: Skipped::default(),
             decisions_by_file: vec![0; files],
         }
@@ -55,6 +58,7 @@ impl Table {
         for time in other.period.iter().flat_map(|period| [period.from, period.until]) {
             self.cover(time);
         }
+        self.days.extend(other.days);
         self.skipped.add(other.skipped);
         for (sum, more) in self.decisions_by_file.iter_mut().zip(other.decisions_by_file) {
             *sum += more;
@@ -82,7 +86,13 @@ impl Table {
 
     fn skip(&mut self, text: &[u8]) {
         let is_cut = text.starts_with(START) && !text.trim_ascii_end().ends_with(b"}");
-        if is_cut || memmem::find(text, br#""subject":"#).is_some() {
+        // Compressed data or UTF-16 after plain text, as `cat *.log *.gz` gives, may hold decisions.
+        let is_binary = text.contains(&0) || str::from_utf8(text).is_err();
+        // The second form is a line that a log shipper has wrapped in a string.
+        let has_subject = [r#""subject":"#, r#"\"subject\":"#]
+            .iter()
+            .any(|key| memmem::find(text, key.as_bytes()).is_some());
+        if is_cut || is_binary || has_subject {
             self.skipped.damaged += 1;
         } else {
             self.skipped.not_decisions += 1;
@@ -132,6 +142,7 @@ impl Table {
     }
 
     fn cover(&mut self, time: Time) {
+        self.days.insert(time.day());
         let period = self.period.get_or_insert(Period { from: time, until: time });
         (period.from, period.until) = (period.from.min(time), period.until.max(time));
     }

@@ -120,7 +120,8 @@ fn any_name_that_was_used_stays_allowed() {
 #[test]
 fn standard_error_gives_the_period_and_warns_if_it_is_short() {
     let said = |last| {
-        let dir = files("users: {}", &[reads(1, "kim", "lib"), reads(last, "kim", "lib")]);
+        let dir =
+            files("users: {}", &(1..=last).map(|day| reads(day, "kim", "lib")).collect::<Vec<_>>());
         dir.pdp("draft --policy p log").exits(0).stderr
     };
     assert_has(

@@ -187,12 +187,34 @@ fn logs_that_say_nothing_are_an_error_for_every_command() {
 fn a_file_that_is_empty_or_ends_early_gets_a_warning() {
     let (dir, packed) = (files(NOBODY, &[]), gzip(text_of(&sample())));
     dir.write("cut.gz", &packed[..packed.len() - 4]);
-    assert_has(
-        &dir.pdp("replay --policy p log cut.gz").exits(1).stderr,
-        &[
-            "cut.gz: warning: its gzip data ends early",
-            "log: warning: holds no decisions",
-            "Used 3 lines",
-        ],
-    );
+    let warnings = ["is gzip data that ends early", "holds no decisions"];
+    assert_has(&dir.pdp("replay --policy p log cut.gz").exits(1).stderr, &warnings);
+    for report in
+        ["replay --format markdown", "replay --format json", "review", "review --format html"]
+    {
+        assert_has(&dir.pdp(&format!("{report} --policy p log cut.gz")).stdout, &warnings);
+    }
+}
+
+#[test]
+fn decisions_in_a_wrapping_that_cannot_be_read_get_a_warning() {
+    let (plain, hidden) = (text_of(&sample()), reads(4, "lee", "lib").to_string());
+    for wrapped in [
+        gzip(&hidden),
+        hidden.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        json!({ "MESSAGE": hidden }).to_string().into(),
+        json!({ "time": "x", "log": hidden }).to_string().into(),
+    ] {
+        let report = replayed([plain.as_bytes(), &wrapped].concat());
+        assert_has(&report["warnings"].to_string(), &["could not be read"]);
+    }
+}
+
+#[test]
+fn a_time_as_it_is_shown_selects_its_line_and_one_old_line_makes_no_month() {
+    let log = text_of(&[reads(1, "kim", "lib"), reads(31, "kim", "lib")]);
+    let dir = Dir::with(&[("p", NOBODY), ("log", &log.replace(".000000Z", ".500000Z"))]);
+    dir.pdp("replay --policy p log --until 2026-01-01T12:00:00Z").exits(1);
+    dir.pdp("replay --policy p log --until 2026-01-01T12:00:00.4Z").exits(2);
+    assert_has(&dir.pdp("draft --policy p log").exits(0).stderr, &["on only 2 days of the period"]);
 }

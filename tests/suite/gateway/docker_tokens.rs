@@ -51,6 +51,41 @@ impl Gateway {
 }
 
 #[tokio::test]
+async fn replaying_the_gateways_log_against_its_policy_or_a_draft_changes_nothing() {
+    let gateway = Gateway::serve(files(&Signer::new("a")), &[]).await;
+    let mut senders = vec![String::new(), signed_in("kim"), signed_in("root")];
+    for user in [String::new(), signed_in("kim"), signed_in("off")] {
+        senders.push(gateway.token(&user).await);
+    }
+    let mount = "POST /v2/app/blobs/uploads/?mount=sha256:ab&from=public";
+    for sender in &senders {
+        for request in
+            [PULL, PULL_PUBLIC, mount, "GET /v2/", "GET /teams/v2/", "GET /teams/v2/_catalog"]
+        {
+            gateway.status(request, sender).await;
+        }
+    }
+    gateway.status("GET /maven/last/file", "").await;
+    eventually("the log is written", async || gateway.dir.read("decisions").contains("\"last\""))
+        .await;
+    gateway.dir.pdp("replay --policy p decisions").exits(0);
+    gateway.dir.write("draft.yaml", gateway.dir.pdp("draft --policy p decisions").exits(0).stdout);
+    gateway.dir.pdp("replay --policy draft.yaml decisions").exits(0);
+}
+
+#[tokio::test]
+async fn large_credentials_are_judged_over_http2_too() {
+    let gateway = Gateway::serve(files(&Signer::new("a")), &[]).await;
+    let socket = tokio::net::TcpStream::connect(&gateway.url["http://".len()..]).await.unwrap();
+    let (mut client, connection) = h2::client::handshake(socket).await.unwrap();
+    tokio::spawn(connection);
+    let request = http::Request::get(format!("{}/token", gateway.url))
+        .header("authorization", basic("kim", &"x".repeat(60_000)));
+    let (reply, _) = client.send_request(request.body(()).unwrap(), true).unwrap();
+    assert_eq!(patiently(reply).await.unwrap().status(), 401);
+}
+
+#[tokio::test]
 async fn a_token_says_who_the_user_is_and_the_challenge_says_where_to_get_one() {
     let gateway = Gateway::serve(files(&Signer::new("a")), &[]).await;
     let (nobody, kim) = (gateway.token("").await, gateway.token(&signed_in("kim")).await);
