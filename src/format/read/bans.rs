@@ -49,26 +49,31 @@ impl Report<'_> {
     }
 
     fn hidden_bans(&mut self) -> Vec<WrittenBan> {
-        // Nearly always, each `enabled` in the text has been read as a field.
-        let text = self.text();
-        // Finding out that a word is absent is far faster than counting it.
-        let count = |word| if text.contains(word) { text.matches(word).count() } else { 0 };
-        let mentions = count("nabled") + count("NABLED");
         self.enabled_fields.sort_unstable();
         self.enabled_fields.dedup();
-        if mentions <= self.enabled_fields.len() {
+        // Nearly always, each `enabled` in the text has been read as a field. Each line is counted
+        // by itself, so that no way of writing one user's field can make up for another's ban.
+        let unexplained_lines: Vec<u32> = (self.text().split('\n').zip(1..))
+            .map(|(line, number)| (possible_mentions(line), number))
+            .filter(|&(mentions, number)| mentions > 0 && mentions > self.enabled_fields_on(number))
+            .map(|(_, number)| number)
+            .collect();
+        if unexplained_lines.is_empty() {
             return Vec::new();
         }
-        let mut written = yaml::written_bans(text);
-        written.retain(|ban| {
-            matches!(ban.form, Form::InText | Form::Appended)
-                && self
-                    .enabled_fields
-                    .binary_search_by_key(&ban.position.line, |at| at.line)
-                    .is_err()
+        let mut written = yaml::written_bans(self.text());
+        written.retain(|ban| match ban.form {
+            Form::InText => self.enabled_fields_on(ban.position.line) == 0,
+            Form::Appended => unexplained_lines.binary_search(&ban.position.line).is_ok(),
+            Form::Field | Form::Merged => false,
         });
         written.dedup_by_key(|ban| ban.position);
         written
+    }
+
+    fn enabled_fields_on(&self, line: u32) -> usize {
+        let fields = &self.enabled_fields;
+        fields.partition_point(|at| at.line <= line) - fields.partition_point(|at| at.line < line)
     }
 
     fn warn_of_hidden(&mut self, ban: &WrittenBan, subject: &str) {
@@ -81,6 +86,19 @@ impl Report<'_> {
         );
         self.push(Diagnostic::warning(self.file(), message).at(ban.position));
     }
+}
+
+/// How often a line may say `enabled`: in any letter case, or with an escape such as `\x65`.
+fn possible_mentions(line: &str) -> usize {
+    let bytes = line.as_bytes();
+    let starts_one = |&at: &usize| match bytes[at..] {
+        [b'e' | b'E', b'n' | b'N', ref rest @ ..] => {
+            rest.get(..5).is_some_and(|end| end.eq_ignore_ascii_case(b"abled"))
+        }
+        [b'\\', b'x' | b'u' | b'U', ..] => true,
+        _ => false,
+    };
+    (0..bytes.len()).filter(starts_one).count()
 }
 
 /// An `x-` field holds anchors, which ban nobody until they are used. Text holds none.

@@ -21,6 +21,11 @@ fn a_ban_that_became_part_of_a_value_applies_with_a_warning_at_its_line() {
         ("x-note: |-\n  left in May\n  enabled: off # for good\n", 3),
         ("team: core\n  enabled:false\n", 2),
         ("roles: [] # none yetenabled: false\n", 1),
+        ("enabled: true # the defaultenabled: false\n", 1),
+        ("email: |\n  enaBled: false\n", 2),
+        ("email: |\n  \"enabl\\x65d\": false\n", 2),
+        ("pass: S3CENabled: false\n", 1),
+        ("ENabled: true\nemail: |\n  enabled: false\n", 3),
     ] {
         let indented = text.trim_end().replace('\n', "\n    ");
         let bundle = format!("{OPEN_TO_ALL}users:\n  ada: {{}}\n  kim:\n    {indented}");
@@ -33,6 +38,25 @@ fn a_ban_that_became_part_of_a_value_applies_with_a_warning_at_its_line() {
             assert_has(&output.stderr, &[&place, "warning: `enabled: false`"]);
             assert!(!output.stderr.contains("S3C"), "{text:?}");
         }
+        decision(&dir, "b.yaml", "ada").exits(0);
+    }
+}
+
+#[test]
+fn no_spelling_of_one_users_switch_hides_anothers_ban() {
+    for switch in [
+        "ENabled",
+        "enableD",
+        "eNaBlEd",
+        "\"enabl\\x65d\"",
+        "\"e\\u006eabled\"",
+        "? \"ena\\\n      bled\"\n    ",
+    ] {
+        let bundle = format!(
+            "{OPEN_TO_ALL}users:\n  ada:\n    {switch}: true\n  kim:\n    email: |\n      a@b\n      enabled: false\n"
+        );
+        let dir = Dir::with(&[("b.yaml", &bundle)]);
+        assert_has(&decision(&dir, "b.yaml", "kim").exits(1).stdout, &["the user is disabled"]);
         decision(&dir, "b.yaml", "ada").exits(0);
     }
 }

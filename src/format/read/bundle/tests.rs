@@ -2,7 +2,7 @@ use fastrand::Rng;
 
 use super::*;
 
-const LINES: [&str; 26] = [
+const LINES: [&str; 29] = [
     "users:",
     "roles:",
     "Users: &all",
@@ -29,6 +29,9 @@ const LINES: [&str; 26] = [
     "      enabled: false",
     "    pass: secretenabled: false",
     "    note: x",
+    "    ENabled: true",
+    "      enaBled: false",
+    "    roles: '[dev, ghost]'",
 ];
 
 #[test]
@@ -67,4 +70,30 @@ fn reading_early_and_remembering_change_nothing() {
         }
     }
     assert!(taken > 2000, "{taken}");
+}
+
+#[test]
+fn every_ban_is_found_however_each_user_spells_the_key() {
+    let mut known = Known::default();
+    for seed in 0..300 {
+        let mut rng = Rng::with_seed(seed);
+        let (mut text, mut expected) = ("users:\n".to_owned(), Bans::default());
+        for name in ["ada", "kim", "lee"] {
+            let spell = |letter: char| match rng.u8(..12) {
+                0 => letter.to_ascii_uppercase().to_string(),
+                1 => format!("\\x{:x}", u32::from(letter)),
+                _ => letter.to_string(),
+            };
+            let key: String = "enabled".chars().map(spell).collect();
+            let key = if key.contains('\\') { format!("\"{key}\"") } else { key };
+            let (lead, is_enabled) =
+                [("", true), ("", false), ("email: |\n      ", false)][rng.usize(..3)];
+            text += &format!("  {name}:\n    {lead}{key}: {is_enabled}\n");
+            if !is_enabled {
+                expected.insert(name, true);
+            }
+        }
+        let parsed = read_bundle("b", text.as_bytes(), &mut known);
+        assert_eq!(parsed.policy.as_ref().map(Bans::of), Some(expected), "{text}");
+    }
 }

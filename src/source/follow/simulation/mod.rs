@@ -13,7 +13,7 @@ use std::{
 
 use disk::{BlindSpot, Disk};
 use fastrand::Rng;
-use script::{BAN, Files, GRANT, MISTAKE, Script, USERS};
+use script::{Files, GRANT, MISTAKE, Script, USERS, holds_ban};
 
 use super::{change::Waits, machine::Machine};
 use crate::{
@@ -35,8 +35,7 @@ fn allowed_by(files: &Files) -> BTreeSet<&'static str> {
     let is_allowed = |user: &&str| {
         let text = text(format!("users/{user}.yaml"));
         let lists = |role: &&str| text.contains(&format!("[{role}]")) && !text.contains(MISTAKE);
-        !text.contains(BAN)
-            && (grants("default") || ["a", "b"].into_iter().filter(lists).any(grants))
+        !holds_ban(text) && (grants("default") || ["a", "b"].into_iter().filter(lists).any(grants))
     };
     USERS.into_iter().filter(is_allowed).collect()
 }
@@ -93,7 +92,7 @@ impl Run {
             let file = disk.live().files.get(format!("users/{user}.yaml").as_str());
             let is_ban_in_sight = sees_everything
                 && disk.steps_taken == steps_before
-                && file.is_some_and(|file| file.text.contains(BAN));
+                && file.is_some_and(|file| holds_ban(&file.text));
             if allows(&self.served, user) && !self.may_be_allowed.contains(user) {
                 return Err(format!("wrong allow of {user}"));
             } else if allows(&self.served, user) && is_ban_in_sight {

@@ -9,9 +9,20 @@ use crate::source::follow::{Key, key::SECTIONS};
 pub(super) const USERS: [&str; 3] = ["ada", "kim", "lee"];
 const ROLES: [&str; 3] = ["a", "b", "default"];
 
-pub(super) const BAN: &str = "enabled: false\n";
+/// The last three have slipped into a field's text.
+const BANS: [&str; 5] = [
+    "enabled: false\n",
+    "ENabled: false\n",
+    "x-note: |\n  enaBled: false\n",
+    "ENabled: true\nx-note: |\n  enabled: false\n",
+    "\"enabl\\x65d\": true\nx-note: >\n  ENABLED: false\n",
+];
 pub(super) const MISTAKE: &str = "roles: [\n";
 pub(super) const GRANT: &str = "permissions: {all_permission: {}}\n";
+
+pub(super) fn holds_ban(text: &str) -> bool {
+    BANS.iter().any(|ban| text.ends_with(ban))
+}
 
 /// The text of each file.
 pub(super) type Files = BTreeMap<Key, String>;
@@ -69,7 +80,10 @@ impl Script {
         let start = starts[self.random.usize(..starts.len())];
         let mistake = if may_be_invalid && self.random.u8(..10) == 0 { MISTAKE } else { "" };
         let is_banned = self.random.u8(..if key.starts_with("users") { 3 } else { 8 }) == 0;
-        [start, mistake, if is_banned { BAN } else { "" }].concat()
+        // It draws no number, so adding a spelling does not change the interleavings.
+        let spelling = (self.random.get_seed() % BANS.len() as u64) as usize;
+        let ban = if is_banned { BANS[spelling] } else { "" };
+        [start, mistake, ban].concat()
     }
 
     pub(super) fn swap(&mut self, may_be_invalid: bool) {
