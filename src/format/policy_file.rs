@@ -26,6 +26,7 @@ pub(crate) struct PolicyFile {
 }
 
 fn read_whole_file(report: &mut Report<'_>, root: &Node, is_user: bool) -> Read<Document> {
+    report.may_be_rewritten = true;
     let mut read = read_document(report, root, is_user);
     if !read.is_banned && report.error_count() == 0 && report.find_hidden_ban() {
         read.is_banned = true;

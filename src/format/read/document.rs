@@ -87,14 +87,18 @@ pub(crate) fn read_document(report: &mut Report<'_>, node: &Node, is_user: bool)
 fn read_user(report: &mut Report<'_>, document: &Node) -> Read<User> {
     let errors_before = report.error_count();
     let (mut user, mut is_banned, mut mentions) = (User::new(), false, Vec::new());
+    let mut follows_password = false;
     for field in report.fields(document, "a user's fields, such as `roles:`") {
+        follows_password &= !USER_FIELDS.contains(&field.name.as_str());
         match field.name.as_str() {
             "enabled" => is_banned = read_ban(report, &field),
             "permissions" => user = user.with_grants(report.permissions(field.value)),
             "roles" => mentions = read_mentions(report, field.value),
             name if DROPPED_FIELDS.contains(&name) => report.dropped_field(&field),
+            _ if follows_password => report.unknown_field_after_password(&field, &USER_FIELDS),
             _ => report.unknown_field(&field, &USER_FIELDS),
         }
+        follows_password |= field.name == "pass";
     }
     let document = if report.error_count() > errors_before {
         User::invalid()
@@ -130,7 +134,8 @@ fn read_ban(report: &mut Report<'_>, Entry { key, value: node, .. }: &Entry<'_>)
         return false;
     };
     let is_one_of = |words: [&str; 4]| words.iter().any(|known| word.eq_ignore_ascii_case(known));
-    if !node.is_blank() && !is_one_of(TRUE_WORDS) && !is_one_of(FALSE_WORDS) {
+    let is_blank = report.is_blank_or_was(node, "enabled", "means true; write `true` or `false`");
+    if !is_blank && !is_one_of(TRUE_WORDS) && !is_one_of(FALSE_WORDS) {
         let message = format!("`enabled` must be true or false, not {}", shown(node, word));
         report.add(Severity::Error, node, message, || {
             nearest(word, TRUE_WORDS.into_iter().chain(FALSE_WORDS))
@@ -140,6 +145,7 @@ fn read_ban(report: &mut Report<'_>, Entry { key, value: node, .. }: &Entry<'_>)
 }
 
 fn read_mentions(report: &mut Report<'_>, roles: &Node) -> Vec<Mention> {
+    let roles = report.unquoted_list(roles);
     let mut mentions = Vec::with_capacity(roles.items().len().min(MAX_DIAGNOSTICS));
     let mut listed_late = HashSet::default();
     for item in roles.items().iter().filter(|item| !item.is_blank()) {

@@ -46,6 +46,19 @@ impl Report<'_> {
         }
     }
 
+    /// Artipie's API stores a password's line ends, so the rest of one can look like a field.
+    pub(super) fn unknown_field_after_password(
+        &mut self,
+        field: &Entry<'_>,
+        known: &[&'static str],
+    ) {
+        let is_typo =
+            resembles_enabled(&field.name) || nearest(&field.name, known.iter().copied()).is_some();
+        let is_secret = !is_typo && field.value.text().is_some();
+        let key = &Node { is_secret, ..field.key.clone() };
+        self.unknown_field(&Entry { key, name: field.name.clone(), ..*field }, known);
+    }
+
     /// A field that is accepted and dropped, unless wrong indentation put others inside it.
     pub(super) fn dropped_field(&mut self, field: &Entry<'_>) {
         let is_below = |inner: &Node| inner.position.line != field.key.position.line;

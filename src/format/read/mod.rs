@@ -10,6 +10,7 @@ mod mapping;
 mod permissions;
 mod references;
 mod report;
+mod rewritten;
 mod spellings;
 
 pub(crate) use bans::file_holds_ban;

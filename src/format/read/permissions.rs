@@ -15,7 +15,8 @@ pub(crate) const BASIC_ALIAS: &str = "artipie_basic_permission";
 impl Report<'_> {
     pub(super) fn permissions(&mut self, node: &Node) -> Grants {
         let (mut all, mut entries) = (false, Vec::new());
-        for field in self.fields(node, "permission types, such as `adapter_basic_permissions:`") {
+        let node = self.unquoted_mapping(node);
+        for field in self.fields(&node, "permission types, such as `adapter_basic_permissions:`") {
             if field.name == ALL_PERMISSION {
                 all = self.all_permission(field.value);
             } else if let Some(kind) = self.permission_type(&field) {
@@ -26,9 +27,11 @@ impl Report<'_> {
     }
 
     fn all_permission(&mut self, node: &Node) -> bool {
+        let node = &*self.unquoted_mapping(node);
         let is = |word: &str| node.text().is_some_and(|text| text.eq_ignore_ascii_case(word));
-        let is_granted =
-            node.is_blank() || node.is_empty_collection() || is("true") || is(WILDCARD);
+        let is_blank =
+            self.is_blank_or_was(node, ALL_PERMISSION, "grants everything; write `{}` or `false`");
+        let is_granted = is_blank || node.is_empty_collection() || is("true") || is(WILDCARD);
         if node.is_null() && !is_granted {
             self.error(
                 node,
@@ -84,13 +87,15 @@ impl Report<'_> {
         if kind.keys() == Keys::None {
             return grant(self, &unkeyed, &unkeyed, node);
         }
-        for repository in self.resources(node, "repositories, such as `my-repo:` or `\"*\":`") {
+        let node = self.unquoted_mapping(node);
+        for repository in self.resources(&node, "repositories, such as `my-repo:` or `\"*\":`") {
             if kind.keys() == Keys::Repository {
                 grant(self, &repository.name, &unkeyed, repository.value);
                 continue;
             }
-            for image in self
-                .resources(repository.value, "images under the repository, such as `\"*\": [pull]`")
+            let images = self.unquoted_mapping(repository.value);
+            for image in
+                self.resources(&images, "images under the repository, such as `\"*\": [pull]`")
             {
                 grant(self, &repository.name, &image.name, image.value);
             }
@@ -124,6 +129,7 @@ impl Report<'_> {
     }
 
     fn actions(&mut self, kind: PermissionType, node: &Node) -> Actions {
+        let node = &*self.unquoted_list(node);
         let mut actions = Actions::NONE;
         for item in node.items() {
             let Some(text) = item.text() else {

@@ -2,7 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::excerpt::{Lines, without_password};
+use super::{
+    excerpt::{Lines, without_password},
+    rewritten::MAX_QUOTED_BYTES,
+};
 use crate::{
     format::{
         Diagnostic, Malformed, Position, Severity,
@@ -62,12 +65,25 @@ pub(crate) struct Report<'a> {
     others: usize,
     /// Where `enabled` has been read as a field.
     pub(super) enabled_fields: Vec<Position>,
+    /// It is the file of one user or role, which Artipie's API may have written.
+    pub(crate) may_be_rewritten: bool,
+    /// How much text in quotes may still be parsed. Aliases could repeat it almost without end.
+    pub(super) quoted_bytes_left: usize,
 }
 
 impl<'a> Report<'a> {
     fn new(file: &'a str, text: &'a str, room: usize) -> Self {
-        let (lines, kept, enabled_fields) = (Lines::new(text), Vec::new(), Vec::new());
-        Self { file, lines, kept, room, errors: 0, others: 0, enabled_fields }
+        Self {
+            file,
+            lines: Lines::new(text),
+            kept: Vec::new(),
+            room,
+            errors: 0,
+            others: 0,
+            enabled_fields: Vec::new(),
+            may_be_rewritten: false,
+            quoted_bytes_left: text.len() + MAX_QUOTED_BYTES,
+        }
     }
 
     pub(super) fn counting_only() -> Self {

@@ -26,7 +26,7 @@ fn whatever_could_hide_a_restriction_is_an_error_at_its_place() {
         ("roles: dev\n  enabled:false", "1:8", "runs into a field"),
         ("enabled: flase", "1:10", "did you mean `false`?"),
         ("enabled: ''", "1:10", "must be true or false"),
-        ("enabled: null", "1:10", "must be true or false"),
+        ("enabled: 'null'", "1:10", "must be true or false"),
         ("enabled: [false]", "1:10", "but found a list"),
         ("enabled: !false", "1:", "YAML tag"),
         ("enabled: false\nENABLED: true", "2:1", "duplicate key `enabled`, first given on line 1"),

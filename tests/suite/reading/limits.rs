@@ -30,6 +30,18 @@ fn a_full_file_of_tiny_values_is_refused_by_a_limit() {
 }
 
 #[test]
+fn lists_and_mappings_in_quotes_cannot_multiply() {
+    let images: String = (0..8000).map(|number| format!("{number:x}: *,")).collect();
+    let aliases: String = (0..500).map(|number| format!("    r{number}: *a\n")).collect();
+    let repeated = format!("x-a: &a '{{{images}}}'\npermissions:\n  {DOCKER}:\n{aliases}");
+    let anchored = format!("permissions:\n  {DOCKER}: '{{a: &a {{{images}}}, b: *a}}'");
+    for content in [repeated, anchored] {
+        let dir = Dir::with(&[("p/users/kim.yaml", &content)]);
+        assert_has(&refusal_under_caps(&dir, "p"), &["but found text"]);
+    }
+}
+
+#[test]
 fn values_and_held_tokens_share_one_budget_in_either_order() {
     let values = format!("x-a: [{}]\n", "a,".repeat(990_000));
     let held = format!("x-b:\n- [{}]\n", "a,".repeat(99_000));

@@ -6,6 +6,7 @@ mod folders;
 mod forms;
 mod limits;
 mod passwords;
+mod rewritten;
 mod schemas;
 mod unread_bans;
 

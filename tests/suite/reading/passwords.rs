@@ -2,7 +2,7 @@ use super::validate_user;
 use crate::support::*;
 
 /// Every password here has `S3C`.
-const MISTAKES: [&str; 24] = [
+const MISTAKES: [&str; 29] = [
     "pass: S3C\nenable: false",
     "pass: S3C\npass: S3C",
     "pass: @S3C\n\troles: []",
@@ -13,6 +13,11 @@ const MISTAKES: [&str; 24] = [
     "pass=S3C: x",
     "password: S3C",
     "pas: S3C",
+    "pass: a\nS3C: b",
+    "pass: a\nS3C1:\nS3C2: b",
+    "pass: &p '[S3C]'\nroles: *p",
+    "pass: &p '[S3C]'\npermissions: {api_role_permissions: *p}",
+    "pass: &p '{S3C: x}'\npermissions: *p",
     "\tpass: S3C",
     "{pass: S3C, enable: false}",
     "{pass: @S3C}",

@@ -40,19 +40,29 @@ async fn a_rejected_load_applies_its_bans_and_nothing_else() {
 }
 
 #[tokio::test]
-async fn a_user_that_artipie_disables_is_disabled_though_its_file_becomes_invalid() {
+async fn users_that_artipie_disables_and_enables_leave_the_server_current() {
     let dir = Dir::with(&[
         ("users/kim.yml", "permissions:\n  all_permission:\n"),
         ("users/lee.yml", READS_LIB),
+        ("users/max.yml", READS_LIB),
     ]);
     let server = Server::start(&dir.root(), &[]).await;
-    dir.write_by_rename("users/kim.yml", "permissions:\n  all_permission: null\nenabled: false");
-    dir.write_by_rename("users/lee.yml", READS_LIB.replace("[read]", "\"[read]\"") + DISABLED);
-    comes_to_ban(&server, "lee").await;
-    assert!(!server.may_read_lib("kim").await);
-    let status = server.comes_to_be_stale().await;
-    assert_has(&status.diagnostics[0].message, &["`null`"]);
-    assert_has(&status.diagnostics[1].message, &["`[read]`", "in quotes"]);
+    let quoted = READS_LIB.replace("[read]", "\"[read]\"");
+    for is_enabled in [false, true] {
+        let switch = format!("enabled: {is_enabled}");
+        dir.write_by_rename(
+            "users/kim.yml",
+            format!("permissions:\n  all_permission: null\n{switch}"),
+        );
+        dir.write_by_rename("users/lee.yml", format!("{quoted}{switch}"));
+        server.comes_to_serve(&dir.revision(".")).await;
+        assert_eq!(server.may_read_lib("kim").await, is_enabled);
+        assert_eq!(server.may_read_lib("lee").await, is_enabled);
+    }
+    dir.remove("users/max.yml");
+    server.comes_to_deny("max").await;
+    let status = server.status().await;
+    assert_eq!((status.error_count, status.warning_count), (0, 2));
 }
 
 #[tokio::test]
