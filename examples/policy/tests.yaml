@@ -3,7 +3,9 @@ cases:
   - name: developers publish snapshots
     user: dev
     repository: maven-snapshots
-    action: [read, write]
+    action:
+      - read
+      - write
     expect: allow
 
   - name: developers do not publish releases

@@ -1,10 +1,16 @@
 permissions:
   adapter_basic_permissions:
-    "*": [read]
-    maven-snapshots: [write]
+    "*":
+      - read
+    maven-snapshots:
+      - write
   docker_repository_permissions:
     docker-local: # repository
-      "*": [pull] # image
-      team/app: [push]
+      "*": # image
+        - pull
+      team/app:
+        - push
   docker_registry_permissions:
-    docker-local: [base, catalog]
+    docker-local:
+      - base
+      - catalog

@@ -1,4 +1,5 @@
 # Requests without credentials.
 permissions:
   adapter_basic_permissions:
-    maven-releases: [read]
+    maven-releases:
+      - read

@@ -1,1 +1,3 @@
-roles: [developers, releasers]
+roles:
+  - developers
+  - releasers

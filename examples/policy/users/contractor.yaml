@@ -1,3 +1,4 @@
 # Denied everything. Deleting this file instead would leave the user its default role.
 enabled: false
-roles: [developers]
+roles:
+  - developers

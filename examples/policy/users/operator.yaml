@@ -1,1 +1,2 @@
-roles: [operators]
+roles:
+  - operators

@@ -22,6 +22,14 @@ fn init_writes_the_example_which_uses_every_type_and_passes_its_tests() {
 }
 
 #[test]
+fn init_writes_block_style_which_is_all_that_artipie_reads() {
+    let dir = Dir::new();
+    dir.pdp("init p").exits(0);
+    let flow = run(std::process::Command::new("grep").args(["-rnE", r"\[|\{[^}]", &dir.path("p")]));
+    assert_eq!(flow.exits(1).stdout, "");
+}
+
+#[test]
 fn init_never_touches_an_existing_policy() {
     for existing in ["users/kim.yaml", "roles/developers.yaml", "tests.yaml"] {
         let dir = Dir::with(&[(existing, "# mine")]);

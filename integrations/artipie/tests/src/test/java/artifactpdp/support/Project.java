@@ -11,7 +11,8 @@ public final class Project {
     return Path.of(System.getProperty("project.root")).resolve(path).normalize();
   }
 
-  static Path binary() {
+  /** The service's binary. */
+  public static Path binary() {
     return file(System.getenv().getOrDefault("PDP_BINARY", "target/debug/artifact-pdp"));
   }
 }
