@@ -1,6 +1,7 @@
 package com.artipie.security.artifactpdp;
 
 import artifactpdp.artipie.PdpPolicy;
+import artifactpdp.artipie.RolesApi;
 import com.artipie.asto.factory.Config;
 import com.artipie.security.policy.ArtipiePolicyFactory;
 import com.artipie.security.policy.Policy;
@@ -11,6 +12,6 @@ import com.artipie.security.policy.PolicyFactory;
 public final class PdpPolicyFactory implements PolicyFactory {
   @Override
   public Policy<?> getPolicy(Config config) {
-    return PdpPolicy.start(config);
+    return RolesApi.enableFor(PdpPolicy.start(config));
   }
 }
