@@ -91,28 +91,33 @@ impl Report<'_> {
             self.expected(node, "a name");
             return None;
         };
-        let problem = if node.is_secret {
-            "a password cannot be used as a name".to_owned()
-        } else if name.is_empty() {
-            "a name cannot be empty".to_owned()
-        } else if name.len() > MAX_NAME_BYTES {
-            format!("this name has {} bytes; a name has at most {MAX_NAME_BYTES}", name.len())
-        } else if name.contains(char::REPLACEMENT_CHARACTER) {
-            format!(
-                "the name {} has bytes that are not UTF-8; save the file as UTF-8",
-                shown(node, name)
-            )
-        } else if has_run_on_field(node) {
-            format!(
-                "the name {} runs into a field; check the indentation, and put a space after `:`",
-                shown(node, name)
-            )
-        } else {
-            return Some(name);
-        };
+        let Some(problem) = name_problem(node, name) else { return Some(name) };
         self.error(node, problem);
         None
     }
+}
+
+/// Why the text of `node` cannot be a name, if it cannot.
+pub(super) fn name_problem(node: &Node, name: &str) -> Option<String> {
+    Some(if node.is_secret {
+        "a password cannot be used as a name".to_owned()
+    } else if name.is_empty() {
+        "a name cannot be empty".to_owned()
+    } else if name.len() > MAX_NAME_BYTES {
+        format!("this name has {} bytes; a name has at most {MAX_NAME_BYTES}", name.len())
+    } else if name.contains(char::REPLACEMENT_CHARACTER) {
+        format!(
+            "the name {} has bytes that are not UTF-8; save the file as UTF-8",
+            shown(node, name)
+        )
+    } else if has_run_on_field(node) {
+        format!(
+            "the name {} runs into a field; check the indentation, and put a space after `:`",
+            shown(node, name)
+        )
+    } else {
+        return None;
+    })
 }
 
 /// YAML joins an over-indented `enabled:false` to the unquoted text on the line above.

@@ -3,7 +3,7 @@
 
 use std::{borrow::Cow, rc::Rc};
 
-use super::Report;
+use super::{Report, mapping::name_problem};
 use crate::format::yaml::{self, Node, Value};
 
 /// The most text that one pair of quotes may hold. Artipie quotes a single line.
@@ -12,8 +12,10 @@ pub(super) const MAX_QUOTED_BYTES: usize = 1 << 16;
 impl Report<'_> {
     /// The value of `roles` or of a grant, without the quotes around a list.
     pub(super) fn unquoted_list<'n>(&mut self, node: &'n Node) -> Cow<'n, Node> {
-        let is_word = |item: &Node| item.text().is_some_and(|text| !text.is_empty());
-        self.unquoted(node, |inner| inner.items().iter().all(is_word))
+        // Any text is a valid role, so taking the quotes off must not make an error of it.
+        let is_name =
+            |item: &Node| item.text().is_some_and(|text| name_problem(item, text).is_none());
+        self.unquoted(node, |inner| inner.items().iter().all(is_name))
     }
 
     /// `permissions` or a mapping inside it, without quotes around it.

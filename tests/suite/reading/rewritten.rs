@@ -132,3 +132,12 @@ fn brackets_in_a_listed_name_stay_part_of_it() {
         dir.pdp("check --policy . --user kim --repository lib --action read").exits(1);
     }
 }
+
+#[test]
+fn roles_in_quotes_that_are_no_list_of_names_still_load_as_one_name() {
+    for roles in ["[dev, pass:x]", "[dev, enabled:true]", r#"[dev, "\ufffd"]"#, r#"[dev, ""]"#] {
+        let [quoted, listed] = [format!("roles: '{roles}'"), format!("roles:\n  - '{roles}'")]
+            .map(|text| folder("users/kim.yaml", &text).revision("."));
+        assert_eq!(quoted, listed, "{roles}");
+    }
+}
