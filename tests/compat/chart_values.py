@@ -10,6 +10,12 @@ from typing import Any
 import yaml
 from releases import load
 
+# The gateway needs one of these two, so each is compared with another value, not with its default.
+OTHER_VALUES = {
+    "gateway.inline": "mounts: [{path: /other/, kind: files}]",
+    "gateway.existingConfigMap": "other",
+}
+
 
 class RefusedError(Exception):
     """Helm would not render the values."""
@@ -34,7 +40,10 @@ def effect(chart: Path, release: Path, file: str, name: str) -> list[str]:
     values = load(release / "chart" / file)
     without = copy.deepcopy(values)
     *parents, last = name.split(".")
-    del functools.reduce(lambda inner, key: inner[key], parents, without)[last]
+    parent = functools.reduce(lambda inner, key: inner[key], parents, without)
+    del parent[last]
+    if name in OTHER_VALUES:
+        parent[last] = OTHER_VALUES[name]
     defaults = f"--values={release / 'chart/values.yaml'}"
     a, b = (template(chart, json.dumps(each), defaults) for each in (values, without))
     return sorted(key for key in a | b if a.get(key) != b.get(key))

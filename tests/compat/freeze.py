@@ -1,7 +1,8 @@
-"""Makes a release's folder from its binary and its checkout. It needs helm and openssl.
+"""Makes a release's folder from its binary and its checkout. It needs buf, helm and openssl.
 
-The written inputs start as a copy of the latest release's: commands.yaml, variables.yaml, the
-values files in chart/, and policies/. Add what is new in the release to them, and run this again.
+The written inputs start as a copy of the latest release's: calls.yaml, commands.yaml,
+variables.yaml, the values files in chart/, gateway/ and policies/. Add what is new in the release
+to them, and run this again.
 Never run it for a published release with another binary, which would hide a break.
 """
 
@@ -13,7 +14,9 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+import calls
 import chart_values
+import gateway_requests
 import help_pages
 import revisions
 import runs
@@ -45,7 +48,8 @@ def freeze_policies(binary: Path, checkout: Path, release: Path) -> None:
         bundle.check_returncode()
         (release / "policies" / target).write_text(bundle.stdout)
     own = ["example", "example-bundle.yaml", "forms.yaml", "forms-bundle.yaml"]
-    own += sorted(path.name for path in release.glob("policies/edge-*"))
+    for pattern in ("edge-*", "*-types.yaml"):
+        own += sorted(path.name for path in release.glob(f"policies/{pattern}"))
     valid = [f"policies/{name}" for name in own]
     invalid = [f"policies/{path.name}" for path in sorted(release.glob("policies/invalid*"))]
     for path in sorted(checkout.glob("tests/cases/*/*/policy")):
@@ -90,6 +94,14 @@ def freeze_chart(chart: Path, release: Path) -> None:
     record(release, "choices", {name: it["enum"] for name, it in schemas.items() if "enum" in it})
 
 
+def freeze_gateway(binary: Path, release: Path) -> None:
+    outcomes, log = gateway_requests.outcomes(binary, release, "forward_auth")
+    through_envoy, _ = gateway_requests.outcomes(binary, release, "ext_authz")
+    assert outcomes == through_envoy, "the two fronts disagree, so one record cannot serve both"
+    record(release, "gateway", outcomes)
+    (release / "recorded/decisions.jsonl").write_text(log)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path)
@@ -105,6 +117,8 @@ def main() -> None:
     copy_folder(checkout / "proto", release / "proto")
     freeze_policies(binary, checkout, release)
     freeze_commands(binary, release)
+    record(release, "calls", calls.answers(binary, release))
+    freeze_gateway(binary, release)
     freeze_chart(checkout / "helm/artifact-pdp", release)
 
 

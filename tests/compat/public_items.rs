@@ -1,4 +1,5 @@
 //! A program written against every public item of release 0.1.0. Never edit it to make it compile.
+//! Each later release has a module for the items that it added.
 
 #![cfg(test)]
 
@@ -31,6 +32,8 @@ macro_rules! implements {
         check::<$item>();
     }};
 }
+
+mod public_items_0_2_0;
 
 #[test]
 fn the_types_keep_their_traits() {

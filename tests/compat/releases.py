@@ -17,19 +17,30 @@ import yaml
 HERE = Path(__file__).resolve().parent
 PROJECT = HERE.parents[1]
 BINARY = Path(os.environ.get("PDP_BINARY", PROJECT / "target/debug/artifact-pdp")).resolve()
-RELEASES = sorted(HERE.glob("[0-9]*/"), key=lambda at: [*map(int, re.findall(r"\d+", at.name))])
 PATIENCE_SECONDS = 60
+
+
+def number(version: str) -> list[int]:
+    return [int(part) for part in re.findall(r"\d+", version)]
+
+
+RELEASES = sorted(HERE.glob("[0-9]*/"), key=lambda at: number(at.name))
+
+
+def releases_since(version: str) -> list[Path]:
+    found = [release for release in RELEASES if number(release.name) >= number(version)]
+    assert found, f"there is no folder for {version} or a later release"
+    return found
 
 
 def load(path: Path) -> Any:
     return yaml.safe_load(path.read_text())
 
 
-def recorded(name: str) -> list[Any]:
+def recorded(name: str, since: str = "0.1.0") -> list[Any]:
     """Each release's entries in one record, as pytest's (release, key, expected)."""
-    assert RELEASES, "there is no release folder"
     cases = []
-    for release in RELEASES:
+    for release in releases_since(since):
         entries = load(release / f"recorded/{name}.yaml")
         # pytest would skip a test that has no cases.
         assert entries, f"{release.name} records no {name}"
@@ -51,6 +62,7 @@ class Server:
     """`address` is empty if it did not start. `exit` and `stdout` are set once it has stopped."""
 
     address: str = ""
+    gateway: str = ""
     log: str = ""
     stdout: str = ""
     exit: int | None = None
@@ -62,6 +74,7 @@ def serve(
 ) -> Iterator[Server]:
     env, server, pipe = env or {}, Server(), subprocess.PIPE
     listen = [] if "PDP_LISTEN" in env else ["--listen=127.0.0.1:0"]
+    has_gateway = "PDP_GATEWAY" in env or any(re.match(r"--gateway(=|$)", str(it)) for it in args)
     command = [binary, "serve", *listen, *args]
     with subprocess.Popen(command, cwd=cwd, env=env, stdout=pipe, stderr=pipe, text=True) as child:
         watchdog = threading.Timer(PATIENCE_SECONDS, child.kill)
@@ -71,6 +84,9 @@ def serve(
                 server.log += line
                 if found := re.search(r"listening.*?(127\.0\.0\.1:\d+)", line):
                     server.address = found[1]
+                if found := re.search(r"gateway port.*?(127\.0\.0\.1:\d+)", line):
+                    server.gateway = found[1]
+                if server.address and (server.gateway or not has_gateway):
                     break
             yield server
         finally:

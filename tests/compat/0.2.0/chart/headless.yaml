@@ -1,0 +1,1 @@
+shutdown: {delaySeconds: 65, timeoutSeconds: 80}

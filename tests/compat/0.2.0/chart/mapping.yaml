@@ -1,0 +1,3 @@
+policy:
+  inline:
+    users: {dev: {roles: [developers]}}

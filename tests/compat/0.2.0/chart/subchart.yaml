@@ -1,0 +1,4 @@
+global: {domain: example.com}
+enabled: true
+fullnameOverride: access
+policy: {existingSecret: access}

@@ -1,0 +1,8 @@
+policy:
+  inline: |
+    users:
+      007: {permissions: {all_permission: {}}}
+replicaCount: 1
+serviceAccount: {create: false, name: registry}
+podDisruptionBudget: {enabled: false}
+networkPolicy: {enabled: false}

@@ -1,0 +1,53 @@
+# Each runs in a copy of policies/. SERVER is the address of a server of forms.yaml.
+- --version
+- help check
+- init fresh
+- init example
+- validate example --strict --format json
+- validate forms.yaml --format json
+- validate forms.yaml --strict
+- validate invalid --format json
+- validate --config artipie.yaml
+- validate missing
+- check --policy example --user dev --repository sandbox --action delete --format json
+- check --policy example --repository npm-internal --action read --format json
+- check --config artipie.yaml --user kim --auth-type github --repository npm-internal --action install
+- check --policy example --user operator --type api_user_permissions --action enable
+- check --policy example --user ci-bot --type docker_repository_permissions --repository docker-local --image team/app --action create_tag
+- check --policy example --repository sandbox --action raed
+- check --policy invalid --repository sandbox --action read
+- check --server http://SERVER --timeout 30s --user root --repository lib --action read --format json
+- permissions --policy example --user dev --auth-type github --format json
+- permissions --server SERVER --user kim --type docker_repository_permissions --repository hub --image app --format json
+- who-can --policy example --repository maven-releases --action read --format json
+- who-can --server http://SERVER --type api_role_permissions --action read
+- status --server http://SERVER --format json
+- health --server http://SERVER --format json
+- test --policy example example/tests.yaml --format json
+- test --policy example-bundle.yaml example/tests.yaml example/tests.yaml
+- test --policy forms.yaml forms-tests.yaml
+- test --server http://SERVER forms-tests.yaml
+- test --policy forms.yaml example/tests.yaml --format json
+- diff example example-bundle.yaml --format json
+- diff example forms.yaml --format json
+- diff example forms.yaml --format markdown
+- bundle example
+- bundle --config artipie.yaml
+- schema user
+- completions bash
+- serve --listen 127.0.0.1:0 --policy invalid
+- validate --policy example --format json
+- validate --config pantera.yaml --format json
+- validate --gateway gateway.yaml --strict --format json
+- validate --policy example --gateway gateway.yaml
+- validate --gateway forms.yaml --format json
+- bundle --policy pantera-types.yaml
+- schema gateway
+- check --policy example --user kim --role developers --role gone --repository sandbox --action write --format json
+- check --server SERVER --user nobody --role devs --repository app --action write
+- check --policy example --user ci-bot --repository docker-local --image team/app --action pull
+- check --policy example --gateway gateway.yaml --user dev --request 'GET /maven/maven-releases/a.jar' --format json
+- check --policy example --gateway gateway.yaml --user ci-bot --request 'PUT /v2/team/app/manifests/1.0' --format json
+- check --policy example --gateway gateway.yaml --request 'GET /elsewhere' --format json
+- permissions --policy example --user kim --role developers --format json
+- test --policy pantera-types.yaml pantera-tests.yaml

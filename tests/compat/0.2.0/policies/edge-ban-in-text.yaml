@@ -1,0 +1,5 @@
+users:
+  kim:
+    email: >
+      kim@example.com
+      enabled: false

@@ -1,0 +1,3 @@
+users:
+  kim:
+    pass: abcenabled: false

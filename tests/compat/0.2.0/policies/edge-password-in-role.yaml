@@ -1,0 +1,5 @@
+users:
+  kim:
+    roles:
+      - devs
+        password:example

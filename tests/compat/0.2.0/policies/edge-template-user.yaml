@@ -1,0 +1,4 @@
+users:
+  x-admin: &admin
+    permissions: {all_permission: {}}
+  root: *admin

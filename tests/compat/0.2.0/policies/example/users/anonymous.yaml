@@ -1,0 +1,4 @@
+# Requests without credentials.
+permissions:
+  adapter_basic_permissions:
+    maven-releases: [read]

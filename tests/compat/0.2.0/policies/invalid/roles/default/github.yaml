@@ -1,0 +1,1 @@
+permissions: {all_permission: [read]}

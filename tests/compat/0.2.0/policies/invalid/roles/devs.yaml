@@ -1,0 +1,1 @@
+permissions: {adapter_basic_permissions: {sandbox: [read]}}

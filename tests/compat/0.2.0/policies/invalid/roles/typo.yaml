@@ -1,0 +1,1 @@
+permissions: {adapter_permissions: {lib: [read]}, api_role_permissions: [read]}

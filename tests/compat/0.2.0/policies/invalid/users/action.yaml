@@ -1,0 +1,2 @@
+roles: [devs]
+permissions: {adapter_basic_permissions: {lib: [read, wirte]}}

@@ -1,0 +1,4 @@
+meta:
+  policy:
+    type: local
+    storage: {type: vertx-file, path: example}
