@@ -2,7 +2,7 @@
 
 use super::{
     Diagnostic, Severity,
-    read::{Entry, Report, read_file},
+    read::{Pair, Report, read_file},
     yaml::{Node, Value},
 };
 use crate::{
@@ -118,7 +118,7 @@ fn read_case(report: &mut Report<'_>, node: &Node) -> Vec<Case> {
     cases
 }
 
-fn refuse_field(report: &mut Report<'_>, field: &Entry<'_>, known: &[&'static str]) {
+fn refuse_field(report: &mut Report<'_>, field: &Pair<'_>, known: &[&'static str]) {
     if !field.name.starts_with("x-") {
         let message = format!("unknown field {}", quote(&field.name));
         report.add(Severity::Error, field.key, message, || {

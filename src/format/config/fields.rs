@@ -3,14 +3,14 @@
 use crate::{
     format::{
         Diagnostic,
-        read::{Entry, Report},
+        read::{Pair, Report},
         yaml::Node,
     },
     policy::Name,
     text::quote,
 };
 
-fn find<'e, 'n>(fields: &'e [Entry<'n>], name: &str) -> Option<&'e Entry<'n>> {
+fn find<'e, 'n>(fields: &'e [Pair<'n>], name: &str) -> Option<&'e Pair<'n>> {
     fields.iter().find(|field| field.name.eq_ignore_ascii_case(name))
 }
 
@@ -23,11 +23,11 @@ pub(super) fn missing(report: &mut Report<'_>, name: &str, parent: &Node, advice
 
 pub(super) fn required<'e, 'n>(
     report: &mut Report<'_>,
-    fields: &'e [Entry<'n>],
+    fields: &'e [Pair<'n>],
     name: &str,
     parent: &Node,
     advice: &str,
-) -> Option<&'e Entry<'n>> {
+) -> Option<&'e Pair<'n>> {
     let field = find(fields, name).filter(|field| !field.value.is_null());
     if field.is_none() {
         missing(report, name, parent, advice);
@@ -37,7 +37,7 @@ pub(super) fn required<'e, 'n>(
 
 pub(super) fn required_text<'n>(
     report: &mut Report<'_>,
-    fields: &[Entry<'n>],
+    fields: &[Pair<'n>],
     name: &str,
     parent: &Node,
     advice: &str,
@@ -49,7 +49,7 @@ pub(super) fn required_text<'n>(
 /// A field that is there must have a value: a blank `endpoint` would mean AWS.
 pub(super) fn optional_text(
     report: &mut Report<'_>,
-    fields: &[Entry<'_>],
+    fields: &[Pair<'_>],
     name: &str,
 ) -> Option<Name> {
     let node = find(fields, name)?.value;

@@ -12,7 +12,7 @@ use variables::{Environment, expanded};
 use super::{
     Diagnostic, Severity,
     encoding::decode,
-    read::{Entry, Report, read_file},
+    read::{Pair, Report, read_file},
     yaml::{Node, Value},
 };
 use crate::{policy::Name, text::nearest};
@@ -110,7 +110,7 @@ fn only(
     found.map(|field| (field.key.clone(), field.value.clone()))
 }
 
-fn check_other_fields(report: &mut Report<'_>, fields: &[Entry<'_>]) {
+fn check_other_fields(report: &mut Report<'_>, fields: &[Pair<'_>]) {
     for field in fields {
         match field.name.as_str() {
             "type" | "storage" => {}

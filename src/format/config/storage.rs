@@ -4,7 +4,7 @@ use super::fields::{first_word, optional_text, required, required_text};
 use crate::{
     format::{
         Diagnostic, Severity,
-        read::{Entry, Report},
+        read::{Pair, Report},
         yaml::Node,
     },
     policy::Name,
@@ -35,7 +35,7 @@ pub(crate) struct Keys {
     pub(crate) session_token: Option<Name>,
 }
 
-pub(super) fn read(report: &mut Report<'_>, storage: &Entry<'_>) -> Option<Storage> {
+pub(super) fn read(report: &mut Report<'_>, storage: &Pair<'_>) -> Option<Storage> {
     let fields =
         report.fields(storage.value, "`type: fs` and `path` (a storage alias is not supported)");
     let (node, kind) =
@@ -57,7 +57,7 @@ pub(super) fn read(report: &mut Report<'_>, storage: &Entry<'_>) -> Option<Stora
     }
 }
 
-fn read_bucket(report: &mut Report<'_>, fields: &[Entry<'_>], parent: &Node) -> Option<Bucket> {
+fn read_bucket(report: &mut Report<'_>, fields: &[Pair<'_>], parent: &Node) -> Option<Bucket> {
     // With a misspelt `endpoint`, the request would go to a stranger's bucket at AWS.
     for field in fields {
         let near = nearest(&field.name, ["bucket", "region", "endpoint", "credentials"]);
@@ -86,7 +86,7 @@ fn read_bucket(report: &mut Report<'_>, fields: &[Entry<'_>], parent: &Node) -> 
 }
 
 /// The inner `None` leaves the keys to the environment.
-fn read_keys(report: &mut Report<'_>, credentials: &Entry<'_>) -> Option<Option<Keys>> {
+fn read_keys(report: &mut Report<'_>, credentials: &Pair<'_>) -> Option<Option<Keys>> {
     let (fields, parent) =
         (report.fields(credentials.value, "`type: basic` and its keys"), credentials.key);
     let (node, kind) = required_text(report, &fields, "type", parent, "write `type: basic`")?;

@@ -49,6 +49,9 @@ impl Report<'_> {
     }
 
     fn hidden_bans(&mut self) -> Vec<WrittenBan> {
+        if possible_mentions(self.text()) == 0 {
+            return Vec::new();
+        }
         self.enabled_fields.sort_unstable();
         self.enabled_fields.dedup();
         // Nearly always, each `enabled` in the text has been read as a field. Each line is counted
@@ -88,17 +91,16 @@ impl Report<'_> {
     }
 }
 
-/// How often a line may say `enabled`: in any letter case, or with an escape such as `\x65`.
-fn possible_mentions(line: &str) -> usize {
-    let bytes = line.as_bytes();
-    let starts_one = |&at: &usize| match bytes[at..] {
-        [b'e' | b'E', b'n' | b'N', ref rest @ ..] => {
-            rest.get(..5).is_some_and(|end| end.eq_ignore_ascii_case(b"abled"))
-        }
-        [b'\\', b'x' | b'u' | b'U', ..] => true,
-        _ => false,
+/// How often `text` may say `enabled`: in any letter case, or with an escape such as `\x65`.
+fn possible_mentions(text: &str) -> usize {
+    let bytes = text.as_bytes();
+    let is_in_one = |&at: &usize| match bytes[at..] {
+        [b'\\', next, ..] => b"xuU".contains(&next),
+        _ => (at.checked_sub("ena".len()).and_then(|start| bytes.get(start..at + "bled".len())))
+            .is_some_and(|word| word.eq_ignore_ascii_case(b"enabled")),
     };
-    (0..bytes.len()).filter(starts_one).count()
+    // `b` is the word's rarest letter.
+    memchr::memchr3_iter(b'b', b'B', b'\\', bytes).filter(is_in_one).count()
 }
 
 /// An `x-` field holds anchors, which ban nobody until they are used. Text holds none.

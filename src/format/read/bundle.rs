@@ -1,7 +1,7 @@
 //! A whole policy in one file.
 
 use super::{
-    Document, Entry, Known, Report, RoleChecker, Spellings,
+    Document, Known, Pair, Report, RoleChecker, Spellings,
     bans::{bans_in_bundle, is_extension, is_keyword},
     check_default_role, doubt_about,
     fields::{resembles_enabled, wrapped_field},
@@ -101,7 +101,7 @@ fn read_policy(
         report.error_count() <= repeated_names && !users.iter().chain(&roles).any(is_stray_field);
 
     let (mut policy, mut bans) = (Policy::new(), Bans::default());
-    for Entry { name, key, value, is_repeated } in &roles {
+    for Pair { name, key, value, is_repeated } in &roles {
         let role = known.read(report, value, false);
         if role.is_banned {
             bans.insert(name, false);
@@ -123,14 +123,14 @@ fn read_policy(
 fn read_users(
     report: &mut Report<'_>,
     known: &Known,
-    users: &[Entry<'_>],
+    users: &[Pair<'_>],
     policy: &mut Policy,
     bans: &mut Bans,
 ) {
     let defined_roles = policy.clone();
     let mut checker = RoleChecker::new(&defined_roles);
     let mut swallowed = Vec::new();
-    for Entry { name, key, value, is_repeated } in users {
+    for Pair { name, key, value, is_repeated } in users {
         let user = known.read(report, value, true);
         if user.is_banned {
             bans.insert(name, true);
@@ -164,10 +164,10 @@ fn read_users(
     }
 }
 
-fn check_spellings(report: &mut Report<'_>, section: &[Entry<'_>], exists: impl Fn(&str) -> bool) {
+fn check_spellings(report: &mut Report<'_>, section: &[Pair<'_>], exists: impl Fn(&str) -> bool) {
     let mut spellings = Spellings::default();
     section.iter().for_each(|entry| spellings.set(&entry.name, true));
-    for Entry { name, key, .. } in section {
+    for Pair { name, key, .. } in section {
         let rival = spellings.rival(name, &exists).map(|rival| two_spellings(name, &rival));
         // An invisible character is an error without quotes, and is meant within them.
         let doubt = doubt_about(name).filter(|_| !name.contains(is_unprintable));
@@ -177,7 +177,7 @@ fn check_spellings(report: &mut Report<'_>, section: &[Entry<'_>], exists: impl 
 
 /// `enabled: false` indented too little, or `kim:{enabled: false}`. Reading it reports an error,
 /// but not for the user or role that it was meant to switch off.
-fn is_stray_field(entry: &Entry<'_>) -> bool {
+fn is_stray_field(entry: &Pair<'_>) -> bool {
     entry.value.text().is_some()
         && !entry.value.is_null()
         && (resembles_enabled(&entry.name) || entry.name.contains(':'))
@@ -194,7 +194,7 @@ fn find_swallowed_users<'n>(node: &'n Node, found: &mut Vec<&'n Name>) {
     }
 }
 
-fn documents<'n>(report: &mut Report<'_>, section: &'n Node, wanted: &str) -> Vec<Entry<'n>> {
+fn documents<'n>(report: &mut Report<'_>, section: &'n Node, wanted: &str) -> Vec<Pair<'n>> {
     let mut entries = report.entries(section, wanted, Name::clone);
     entries.retain(|entry| report.name(entry.key).is_some());
     for entry in entries

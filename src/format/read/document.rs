@@ -5,7 +5,7 @@ use std::{borrow::Cow, sync::Arc};
 use foldhash::HashSet;
 
 use super::{
-    Entry, Report,
+    Pair, Report,
     report::{MAX_DIAGNOSTICS, shown},
 };
 use crate::{
@@ -127,7 +127,7 @@ fn read_role(report: &mut Report<'_>, document: &Node) -> Read<Role> {
     Read { document, is_banned, mentions: Vec::new() }
 }
 
-fn read_ban(report: &mut Report<'_>, Entry { key, value: node, .. }: &Entry<'_>) -> bool {
+fn read_ban(report: &mut Report<'_>, Pair { key, value: node, .. }: &Pair<'_>) -> bool {
     report.enabled_fields.push(key.position);
     let Some(word) = node.text() else {
         report.expected(node, "`true` or `false` for `enabled`");

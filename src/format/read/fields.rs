@@ -1,6 +1,6 @@
 //! Fields that the format does not know: an error if one could hide a restriction.
 
-use super::{Entry, Report, report::shown};
+use super::{Pair, Report, report::shown};
 use crate::{
     format::{
         Severity,
@@ -11,7 +11,7 @@ use crate::{
 };
 
 impl Report<'_> {
-    pub(crate) fn unknown_field(&mut self, field: &Entry<'_>, known: &[&'static str]) {
+    pub(crate) fn unknown_field(&mut self, field: &Pair<'_>, known: &[&'static str]) {
         if field.name.starts_with("x-") {
             return;
         }
@@ -49,18 +49,18 @@ impl Report<'_> {
     /// Artipie's API stores a password's line ends, so the rest of one can look like a field.
     pub(super) fn unknown_field_after_password(
         &mut self,
-        field: &Entry<'_>,
+        field: &Pair<'_>,
         known: &[&'static str],
     ) {
         let is_typo =
             resembles_enabled(&field.name) || nearest(&field.name, known.iter().copied()).is_some();
         let is_secret = !is_typo && field.value.text().is_some();
         let key = &Node { is_secret, ..field.key.clone() };
-        self.unknown_field(&Entry { key, name: field.name.clone(), ..*field }, known);
+        self.unknown_field(&Pair { key, name: field.name.clone(), ..*field }, known);
     }
 
     /// A field that is accepted and dropped, unless wrong indentation put others inside it.
-    pub(super) fn dropped_field(&mut self, field: &Entry<'_>) {
+    pub(super) fn dropped_field(&mut self, field: &Pair<'_>) {
         let is_below = |inner: &Node| inner.position.line != field.key.position.line;
         let has_run_on_switch = matches!(&field.value.value, Value::Plain(text) if text.to_ascii_lowercase().contains(" enabled:"));
         if has_run_on_switch || wrapped_field(field.value).is_some_and(is_below) {

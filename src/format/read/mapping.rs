@@ -10,7 +10,7 @@ use crate::{
     policy::{MAX_NAME_BYTES, Name},
 };
 
-pub(crate) struct Entry<'n> {
+pub(crate) struct Pair<'n> {
     /// The key in the form that makes two keys the same.
     pub(crate) name: Name,
     pub(crate) key: &'n Node,
@@ -19,11 +19,11 @@ pub(crate) struct Entry<'n> {
     pub(crate) is_repeated: bool,
 }
 
-type Entries<'n> = IndexMap<Name, Entry<'n>, RandomState>;
+type Entries<'n> = IndexMap<Name, Pair<'n>, RandomState>;
 
 impl Report<'_> {
     /// The entries of a mapping whose keys may be in any letter case.
-    pub(crate) fn fields<'n>(&mut self, node: &'n Node, wanted: &str) -> Vec<Entry<'n>> {
+    pub(crate) fn fields<'n>(&mut self, node: &'n Node, wanted: &str) -> Vec<Pair<'n>> {
         self.entries(node, wanted, |key| key.to_ascii_lowercase_smolstr())
     }
 
@@ -33,7 +33,7 @@ impl Report<'_> {
         node: &'n Node,
         wanted: &str,
         fold: fn(&Name) -> Name,
-    ) -> Vec<Entry<'n>> {
+    ) -> Vec<Pair<'n>> {
         let mut entries =
             Entries::with_capacity_and_hasher(node.pairs().len(), RandomState::default());
         if !matches!(node.value, Value::Map(_)) && !node.is_null() && !node.is_empty_collection() {
@@ -58,7 +58,7 @@ impl Report<'_> {
             } else if let Some(text) = key.text() {
                 self.insert_once(
                     &mut entries,
-                    Entry { name: fold(text), key, value, is_repeated: false },
+                    Pair { name: fold(text), key, value, is_repeated: false },
                 );
             } else {
                 self.expected(key, "a name as the key");
@@ -72,7 +72,7 @@ impl Report<'_> {
         entries.into_values().collect()
     }
 
-    fn insert_once<'n>(&mut self, entries: &mut Entries<'n>, entry: Entry<'n>) {
+    fn insert_once<'n>(&mut self, entries: &mut Entries<'n>, entry: Pair<'n>) {
         let Some(first) = entries.get_mut(&entry.name) else {
             entries.insert(entry.name.clone(), entry);
             return;

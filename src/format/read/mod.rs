@@ -17,7 +17,7 @@ pub(crate) use bans::file_holds_ban;
 pub(crate) use bundle::read_bundle;
 pub(crate) use document::{DROPPED_FIELDS, Document, Mention, Read, read_document};
 pub(crate) use early::Known;
-pub(crate) use mapping::Entry;
+pub(crate) use mapping::Pair;
 pub(crate) use permissions::BASIC_ALIAS;
 pub(crate) use references::{RoleChecker, check_default_role};
 pub(crate) use report::{MAX_DIAGNOSTICS, Report, read_file};

@@ -2,7 +2,7 @@
 
 use smol_str::StrExt;
 
-use super::{Entry, Report, excerpt::without_password, report::shown};
+use super::{Pair, Report, excerpt::without_password, report::shown};
 use crate::{
     format::{Severity, yaml::Node},
     policy::{ALL_PERMISSION, Actions, Grants, Keys, Name, PermissionType, Target, WILDCARD},
@@ -46,7 +46,7 @@ impl Report<'_> {
         is_granted
     }
 
-    fn permission_type(&mut self, field: &Entry<'_>) -> Option<PermissionType> {
+    fn permission_type(&mut self, field: &Pair<'_>) -> Option<PermissionType> {
         if field.name == BASIC_ALIAS {
             let kind = PermissionType::AdapterBasic;
             let message =
@@ -103,10 +103,10 @@ impl Report<'_> {
     }
 
     /// The entries of a mapping keyed by repository or image.
-    fn resources<'n>(&mut self, node: &'n Node, wanted: &str) -> Vec<Entry<'n>> {
+    fn resources<'n>(&mut self, node: &'n Node, wanted: &str) -> Vec<Pair<'n>> {
         let mut entries = self.entries(node, wanted, unescape_wildcard);
         entries.retain(|entry| self.name(entry.key).is_some());
-        for Entry { name, key, .. } in &entries {
+        for Pair { name, key, .. } in &entries {
             if name != WILDCARD && name.contains('*') {
                 self.warning(
                     key,

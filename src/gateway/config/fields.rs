@@ -7,7 +7,7 @@ use crate::{
     format::{
         Diagnostic, Severity,
         config::variables,
-        read::{Entry, Report},
+        read::{Pair, Report},
         yaml::{FALSE_WORDS, Node, TRUE_WORDS, Value},
     },
     text::{nearest, quote},
@@ -16,7 +16,7 @@ use crate::{
 pub(super) struct Fields<'r, 't, 'n> {
     pub(super) report: &'r mut Report<'t>,
     mapping: &'n Node,
-    entries: Vec<Entry<'n>>,
+    entries: Vec<Pair<'n>>,
     errors_before: usize,
 }
 
@@ -36,7 +36,7 @@ impl<'r, 't, 'n> Fields<'r, 't, 'n> {
         self.entries.iter().any(|entry| entry.is_repeated)
     }
 
-    fn find(&self, key: &str) -> Option<&Entry<'n>> {
+    fn find(&self, key: &str) -> Option<&Pair<'n>> {
         self.entries.iter().find(|entry| entry.name == key)
     }
 
