@@ -3,7 +3,7 @@
   <modelVersion>4.0.0</modelVersion>
   <groupId>artifactpdp</groupId>
   <artifactId>artifact-pdp-artipie-parent</artifactId>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
 
   <!-- The tests are a module of their own so that they see only the shaded jar, as Artipie does. -->

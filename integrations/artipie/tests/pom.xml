@@ -4,7 +4,7 @@
   <parent>
     <groupId>artifactpdp</groupId>
     <artifactId>artifact-pdp-artipie-parent</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
   <artifactId>artifact-pdp-artipie-tests</artifactId>
 
