@@ -5,7 +5,10 @@
 use std::{
     collections::{HashMap, HashSet},
     path::PathBuf,
-    sync::mpsc::{self, Receiver, TryRecvError},
+    sync::{
+        Mutex, PoisonError,
+        mpsc::{self, Receiver, TryRecvError},
+    },
     thread,
     time::{Duration, Instant},
 };
@@ -29,7 +32,8 @@ const LONGEST: Duration = Duration::from_secs(30);
 
 pub(super) struct Survey {
     began: Instant,
-    outcome: Receiver<Seen>,
+    /// The lock only keeps `FileSource` `Sync`.
+    outcome: Mutex<Receiver<Seen>>,
     /// The files that have been looked at since it began, so that its view of them may be old.
     pub(super) outdated: HashSet<Key, RandomState>,
 }
@@ -63,12 +67,12 @@ impl Survey {
             notifier.notify_at(Instant::now());
         };
         thread::Builder::new().name("policy-rescan".into()).spawn(survey).ok()?;
-        Some(Self { began, outcome, outdated: HashSet::default() })
+        Some(Self { began, outcome: outcome.into(), outdated: HashSet::default() })
     }
 
     /// `map` and `warned_of` are those of the last listing.
     pub(super) fn progress(&mut self, map: &Map, warned_of: &HashSet<String>) -> Progress {
-        match self.outcome.try_recv() {
+        match self.outcome.get_mut().unwrap_or_else(PoisonError::into_inner).try_recv() {
             Err(TryRecvError::Empty) if self.began.elapsed() < LONGEST => Progress::Unfinished,
             Ok(seen) if seen.map.has_the_shape_of(map) && seen.warned_of == *warned_of => {
                 let outdated = std::mem::take(&mut self.outdated);
