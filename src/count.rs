@@ -1,4 +1,4 @@
-//! A number that threads share, for statistics. It orders nothing else in memory.
+//! A counter that threads share, for statistics. It does not synchronise any other memory.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 

@@ -1,8 +1,8 @@
 //! A policy decision point for artifact registries that reads Artipie's policy YAML.
 //!
 //! Data flows one way: a [`source`] reads users and roles, [`policy`] compiles them into a
-//! snapshot, [`reload`] publishes each new snapshot, and the server answers from it. `cli`, under the
-//! feature of that name, joins them into the program.
+//! snapshot, [`reload`] publishes each new snapshot, and the server answers from it. `cli`, under
+//! the feature of that name, joins them into the program.
 //!
 //! A Rust registry can decide in process, with no gRPC:
 //!

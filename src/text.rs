@@ -1,4 +1,4 @@
-//! Keeps users' text as text in messages, logs and terminals.
+//! Escapes and shortens untrusted text for messages, logs and terminals.
 
 use std::{borrow::Cow, fmt::Write};
 
@@ -124,7 +124,7 @@ pub(crate) fn without_assigned_password(name: &str) -> Cow<'_, str> {
     }
 }
 
-/// Adds the innermost cause of an error, which for a transport is the only telling one.
+/// Adds the innermost cause of an error, which is the only useful one for a transport error.
 pub(crate) fn with_cause(message: &str, error: &dyn std::error::Error) -> String {
     match std::iter::successors(error.source(), |cause| cause.source()).last() {
         Some(cause) => format!("{message}: {cause}"),

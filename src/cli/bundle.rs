@@ -18,7 +18,7 @@ pub(super) fn run(args: &Args, sources: &Sources) -> Outcome {
             output::report(loaded.diagnostics());
             let policy = write::without_passwords(loaded.policy);
             let bundle = write::bundle(&policy);
-            // A custom source can have names that a file would read otherwise, such as `\*`.
+            // A custom source can have names that would change meaning in a file, such as `\*`.
             if read_bundle("", bundle.as_bytes(), &mut Known::default()).policy != Some(policy) {
                 return Err(Failure::new("the policy has a name that a bundle cannot hold"));
             }

@@ -1,4 +1,4 @@
-//! `check --request`: what the gateway makes of an HTTP request.
+//! `check --request`: shows how the gateway would decide an HTTP request.
 
 use std::path::{Path, PathBuf};
 
@@ -28,7 +28,8 @@ pub(super) struct Args {
     /// A gateway file, for --request
     #[arg(long, value_name = "FILE", requires = "request")]
     gateway: Option<PathBuf>,
-    /// In place of --action, a method and a path or URL, such as 'PUT /v2/app/manifests/1.0'
+    /// An HTTP request to decide in place of --action, such as 'PUT /v2/app/manifests/1.0'; the
+    /// path may be a URL
     #[arg(long, value_name = "REQUEST", requires = "gateway", conflicts_with_all = ["action", "permission_type", "repository", "image"])]
     request: Option<String>,
 }
@@ -53,11 +54,12 @@ struct Trace<'a> {
     mount: Option<&'a Mount>,
     asked: Vec<Asked>,
     refusal: Option<Refusal>,
-    /// It turns on what the registry holds, which is not asked here.
+    /// The answer depends on whether the tag exists, and this command does not ask the registry.
     needs_a_new_tag: bool,
 }
 
-/// `subject` is a request with no question. It takes the first identity's type unless it has one.
+/// `subject` holds only the user and roles. Its authentication type defaults to the first
+/// identity's.
 pub(super) fn run(
     (file, line): (&Path, &str),
     subject: Request<'_>,

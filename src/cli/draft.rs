@@ -31,7 +31,7 @@ pub(super) fn run(args: &Args, sources: &Sources) -> Outcome {
     let Draft { policy, wildcards } = Draft::of(&snapshot, &log);
     logs::warn(logs::doubts(&log.coverage).into_iter().chain(wildcards.iter().map(kept_wildcard)));
     let bundle = write::bundle(&policy);
-    // A bundle that reads back otherwise could allow more than the draft does.
+    // Check that the bundle reads back the same, or it could allow more than the draft does.
     let read_back = read_bundle("the draft", bundle.as_bytes(), &mut Known::default());
     if read_back.policy != Some(policy) {
         return Err(Failure::new("the draft has a name or a size that a bundle cannot hold"));

@@ -19,7 +19,8 @@ use crate::{
     text::count,
 };
 
-/// Half of the shortest period that gets no warning. One old line must not pass for a month of logs.
+/// Warn if fewer days than this have decisions, so that one old line does not look like a month of
+/// logs. It is half of the shortest period that gets no warning.
 const FEW_DAYS: usize = 15;
 
 pub(super) const LOG_HELP: &str =
@@ -34,7 +35,8 @@ pub(super) struct EvidenceArgs {
     /// Artipie's or Pantera's main configuration, in place of --policy
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
-    /// Use decisions from this date, time or age on: 2026-12-20, 2026-12-20T09:30:00Z or 30d
+    /// Use only decisions since this date, time or age, such as 2026-12-20, 2026-12-20T09:30:00Z or
+    /// 30d
     #[arg(long, value_name = "WHEN", value_parser = Time::parse_start, requires = "logs")]
     since: Option<Time>,
     /// Use decisions up to and including this date, time or age
@@ -86,7 +88,7 @@ pub(super) fn describe(coverage: &Coverage) -> String {
     )
 }
 
-/// Why what looks unused may be needed.
+/// Warnings that the logs may be incomplete, so that a grant that looks unused may be needed.
 pub(super) fn doubts(coverage: &Coverage) -> Vec<String> {
     let short = coverage.period.is_short().then(|| {
         let length = coverage.period.length();

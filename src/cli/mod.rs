@@ -65,7 +65,7 @@ enum Command {
     Status(remote::ServerArgs),
     /// Ask a server whether it is serving, on its gRPC, gateway or admin port
     Health(remote::ServerArgs),
-    /// Check that a proxy really protects its registries; it needs no credentials and changes nothing
+    /// Check that a proxy really protects its registries; needs no credentials and changes nothing
     #[cfg(feature = "gateway")]
     Probe(probe::Args),
     /// Report every mistake in a policy
@@ -76,7 +76,7 @@ enum Command {
     Diff(diff::Args),
     /// Show which logged requests a policy would answer differently
     Replay(replay::Args),
-    /// Print the least policy that allows what decision logs show was used
+    /// Print the smallest policy that still allows the requests in decision logs
     Draft(draft::Args),
     /// Report who can do what and, with decision logs, what is never used
     Review(review::Args),

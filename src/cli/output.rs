@@ -62,7 +62,7 @@ pub(super) fn unwritable(path: &Path, error: &io::Error) -> SourceError {
     SourceError::unreachable(Diagnostic::error(path.display().to_string(), message))
 }
 
-/// For a command whose question is "is it valid?": wrong content is a no, not a failure to run.
+/// For commands that validate: invalid content exits 1, and content that cannot be read exits 2.
 pub(super) fn refusal(error: SourceError) -> Outcome {
     if error.is_unreachable {
         return Err(error.into());
@@ -82,7 +82,7 @@ pub(super) fn exit_code(outcome: Outcome) -> ExitCode {
     }
 }
 
-/// A reader that has seen enough, such as `head`, does not change the exit status.
+/// A closed pipe, as with `head`, does not change the exit status.
 pub(super) fn print(text: &str) -> Result<(), Failure> {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
@@ -156,7 +156,7 @@ pub(super) fn permission_json(permission: &Permission) -> Value {
     })
 }
 
-/// A name among other words: quoted if it could be taken for two, or for none.
+/// A name for use in a sentence. It is quoted if it is empty or could be read as two.
 pub(super) fn name(text: &str) -> String {
     let shown = printable(text);
     if text.is_empty() || shown != text || text.contains([' ', ',', '"', '\\']) {

@@ -1,4 +1,4 @@
-//! The flags that spell a request.
+//! The flags that describe a request.
 
 use clap::builder::PossibleValuesParser;
 
@@ -35,8 +35,8 @@ fn or_empty(flag: &Option<String>) -> &str {
 
 #[derive(clap::Args)]
 pub(super) struct ResourceArgs {
-    /// The permission type; a question without it is about docker_repository_permissions if it has
-    /// --image, and otherwise about adapter_basic_permissions
+    /// The permission type. For a decision, the default is docker_repository_permissions with
+    /// --image, and adapter_basic_permissions without it
     #[arg(long = "type", value_name = "TYPE", value_parser = PossibleValuesParser::new(PermissionType::names()))]
     permission_type: Option<String>,
     /// The repository, for the adapter and Docker types
@@ -48,7 +48,7 @@ pub(super) struct ResourceArgs {
 }
 
 impl ResourceArgs {
-    /// What is left out keeps everything.
+    /// The flags as a filter. One that is left out matches everything.
     pub(super) fn filter(&self) -> Request<'_> {
         Request {
             permission_type: or_empty(&self.permission_type),

@@ -19,7 +19,7 @@ type Build = Box<dyn Fn(&Settings) -> Result<Box<dyn Source>, SourceError> + Sen
 #[derive(Default)]
 pub(super) struct Sources(BTreeMap<String, Build>);
 
-/// Where the flags say that the policy is. The parser lets exactly one through.
+/// Where the policy is. The argument parser ensures that exactly one field is set.
 #[derive(Clone, Copy)]
 pub(super) struct Location<'a> {
     pub(super) policy: Option<&'a Path>,
@@ -53,7 +53,7 @@ impl Sources {
         self.0.insert(name.to_owned(), build);
     }
 
-    /// Also returns what there is to say about the configuration.
+    /// Also returns the diagnostics of the main configuration.
     pub(super) fn open(
         &self,
         location: Location<'_>,

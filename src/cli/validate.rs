@@ -27,7 +27,7 @@ const FILES: &[&str] = &[
 pub(super) struct Args {
     #[command(flatten)]
     policy: PathOrConfig,
-    /// A gateway file, with the files that it names; the policy may then be left out
+    /// Check this gateway file and the files that it names; the policy is then optional
     #[cfg(feature = "gateway")]
     #[arg(long, value_name = "FILE")]
     gateway: Option<std::path::PathBuf>,
@@ -86,7 +86,7 @@ pub(super) fn run(args: &Args, sources: &Sources) -> Outcome {
     Ok(is_valid.into())
 }
 
-/// What is out of reach cannot be validated.
+/// The diagnostics of invalid content. A source that cannot be read stays an error.
 fn findings(error: SourceError) -> Result<Vec<Diagnostic>, SourceError> {
     if error.is_unreachable { Err(error) } else { Ok(error.diagnostics) }
 }

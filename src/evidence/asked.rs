@@ -11,7 +11,8 @@ use crate::{
     telemetry::{GRANTED_TO_ANONYMOUS, reason_name},
 };
 
-/// Spellings that cannot differ in their answer, such as an action's synonyms, are one question.
+/// A question in normal form. Requests that differ only in spelling, such as by synonyms, are
+/// equal.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Asked {
     /// Empty for a request without credentials.
@@ -47,7 +48,7 @@ impl Asked {
         if self.is_signed_in() { &self.user } else { ANONYMOUS }
     }
 
-    /// Everything that tells its subject from another.
+    /// The values that identify its subject.
     pub(crate) fn who(&self) -> (&str, &str, &[String]) {
         (&self.user, &self.auth_type, &self.roles)
     }
@@ -92,7 +93,8 @@ impl Asked {
     }
 }
 
-/// An answer. Of two at the same moment the later variant counts, so that no loss is missed.
+/// An answer. If two have the same time, the later variant wins, so that no loss of access is
+/// missed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Reason {
     NoMatchingGrant,
@@ -157,7 +159,7 @@ impl Uses {
     }
 }
 
-/// The lines about one question. It is the same in whatever order they are added.
+/// A summary of the log lines about one question. The order of the lines does not affect it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tally {
     pub(super) allowed: Uses,

@@ -1,4 +1,4 @@
-//! The logged questions that a policy answers otherwise.
+//! The logged questions that a policy answers differently.
 
 use std::cmp::Reverse;
 
@@ -11,12 +11,13 @@ pub(crate) struct Change<'a> {
     /// The policy's answer. The log's is in the tally.
     pub(crate) reason: Reason,
     pub(crate) explanation: Explanation,
-    /// The gateway logs a new tag as `overwrite` if the user holds that, so such a loss may be none.
+    /// The gateway logs a new tag as `overwrite` if the user has that action. So losing `overwrite`
+    /// may not break these requests.
     pub(crate) may_be_new_tags: bool,
 }
 
 impl Change<'_> {
-    /// Where the grants that allow it stand, such as `roles/developers`.
+    /// The users and roles whose grants allow it, such as `roles/developers`.
     pub(crate) fn granted_by(&self) -> Vec<&str> {
         let sources = self.explanation.grants.iter().flat_map(|grant| &grant.sources);
         let mut sources: Vec<_> = sources.map(String::as_str).collect();

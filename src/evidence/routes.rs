@@ -22,7 +22,7 @@ impl Holder {
     }
 }
 
-/// How a user comes by a role.
+/// How a user gets a role.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Via {
     Listed,

@@ -2,7 +2,7 @@
 
 use sha2::{Digest as _, Sha256};
 
-/// Half of a SHA-256, as there is one for every user and role.
+/// Half of a SHA-256, to save memory: there is one for every user and role.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Digest([u8; 16]);
 

@@ -34,7 +34,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Malformed> {
     Ok(text)
 }
 
-/// Whatever can be made of any bytes. Without its NULs, ASCII in UTF-16 or UTF-32 is ASCII.
+/// Decodes any bytes as well as it can. Dropping NULs recovers ASCII text from UTF-16 or UTF-32.
 pub(crate) fn decode_lossily(bytes: &[u8]) -> Cow<'_, str> {
     let text = decode(bytes).ok().filter(|text| text.is_ascii() || !text.contains(LINE_SEPARATORS));
     text.unwrap_or_else(|| {

@@ -5,7 +5,8 @@ use std::sync::{Arc, OnceLock};
 use super::{Diagnostic, Severity};
 use crate::policy::{Catalog, Name};
 
-/// Copies share what a folder's files say, so a warning in every file adds nothing to an edit.
+/// Copies share the diagnostics of a folder's files, so an edit stays cheap even if every file has
+/// a warning.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Findings {
     leading: Vec<Diagnostic>,
@@ -26,7 +27,7 @@ impl From<Vec<Diagnostic>> for Findings {
 
 impl PartialEq for Findings {
     fn eq(&self, other: &Self) -> bool {
-        // A finding about no one file is the same at either end.
+        // A diagnostic that belongs to no file compares equal whether it comes first or last.
         self.of_files == other.of_files && self.loose().eq(other.loose())
     }
 }
@@ -42,7 +43,7 @@ impl Findings {
         self.trailing.extend(found);
     }
 
-    /// Replaces what the files of one user or role say.
+    /// Replaces the diagnostics of one user or role.
     pub(super) fn set(&mut self, stem: &Name, found: Vec<Diagnostic>) {
         let before = self.of_files.get(stem).map_or(&[][..], Vec::as_slice);
         if before == found {
@@ -98,7 +99,7 @@ impl Findings {
         self.count(Severity::Error) > 0
     }
 
-    /// In order, and without the files that say the same in `other`.
+    /// The diagnostics in order, except those of files whose diagnostics are the same in `other`.
     pub(crate) fn apart_from<'a>(
         &'a self,
         other: &'a Self,

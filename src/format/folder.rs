@@ -19,7 +19,8 @@ use crate::{
     text::{nearest, quote},
 };
 
-/// With more roles come or gone at once, every suggestion for a missing role is made again.
+/// If more roles than this are added or removed at once, all suggestions for missing roles are
+/// redone.
 const FEW_ROLES: usize = 20;
 
 /// A key without its extension, such as `users/kim`.
@@ -36,9 +37,9 @@ pub(crate) struct Folder {
     bans: Bans,
     /// The names whose findings may have changed. An edit checks these again, and not the rest.
     to_check: BTreeSet<Stem>,
-    /// Those that have come or gone since the last check.
+    /// The roles that were added or removed since the last check.
     changed_roles: HashSet<Name>,
-    /// Those that the findings name, and perhaps some that they no longer do.
+    /// The undefined roles that diagnostics name. It may also hold some that they no longer name.
     missing_roles: HashSet<Name>,
 }
 
@@ -96,8 +97,8 @@ impl Folder {
         Parsed { policy: Some(policy), diagnostics: self.findings.clone(), bans: self.bans.clone() }
     }
 
-    /// Finds the users who list a role that has gone, or a missing one that has come or has
-    /// another suggestion now.
+    /// Marks users to be checked again if they list a role that was removed or added, or a missing
+    /// role whose suggestion may have changed.
     fn follow_changed_roles(&mut self) {
         let changed = mem::take(&mut self.changed_roles);
         if changed.is_empty() {

@@ -26,7 +26,7 @@ pub fn read_every_way(bytes: &[u8]) {
     drop(test_file::parse("tests.yaml", bytes));
 }
 
-/// What is remembered of a bundle must not change how it reads.
+/// A bundle must read the same with and without the cache of its previous version.
 fn read_bundle_twice(bytes: &[u8]) -> Parsed {
     let mut known = Known::default();
     let [first, second] = [(); 2].map(|()| read_bundle("bundle.yaml", bytes, &mut known));

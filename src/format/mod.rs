@@ -1,4 +1,4 @@
-//! From bytes to users and roles and back: YAML, Artipie's dialect, diagnostics and schemas. No I/O.
+//! Reads and writes users and roles: YAML, Artipie's dialect, diagnostics and schemas. No I/O.
 
 #[cfg(feature = "cli")]
 pub(crate) mod config;
@@ -37,7 +37,7 @@ pub(crate) struct Parsed {
     /// `None` if an error belongs to no one user or role, since it may hide any restriction.
     pub(crate) policy: Option<Policy>,
     pub(crate) diagnostics: Findings,
-    /// Those that `policy` does not show, because their documents have errors.
+    /// The bans that are not in `policy`, because their documents have errors.
     pub(crate) bans: Bans,
 }
 
@@ -49,7 +49,7 @@ impl Parsed {
     }
 }
 
-/// What one file says about whether its user or role counts.
+/// Whether a file's user or role is enabled, banned or invalid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FileState {
     Enabled,

@@ -48,7 +48,7 @@ impl Case {
     }
 }
 
-/// Anything doubtful is an error: a case with a misspelt field would test something else.
+/// Reads a test file. Every mistake is an error, since a misspelt field would test something else.
 pub(crate) fn parse(file: &str, bytes: &[u8]) -> Result<Vec<Case>, Vec<Diagnostic>> {
     match read_file(file, bytes, 0, read_cases) {
         (Some(cases), diagnostics) if diagnostics.is_empty() => Ok(cases),

@@ -100,7 +100,8 @@ impl Check<'_> {
         })
     }
 
-    /// Returns a manifest to ask the registry about, or else records the answers.
+    /// Decides, and records the answers. If the registry must be asked first, returns the
+    /// manifest's path.
     fn rule<'n>(
         &self,
         facts: Facts<'_>,
@@ -128,7 +129,7 @@ impl Check<'_> {
         refusal.map_or(Ok(None), Err)
     }
 
-    /// What the policy refused has been recorded with its answers.
+    /// Records a refusal, unless it was the policy's, which is recorded with its answers.
     pub(super) fn record_refusal(
         &self,
         about: GatewayCall<'_>,

@@ -18,7 +18,7 @@ pub(crate) struct Echo {
     pub(crate) method: String,
     pub(crate) target: String,
     pub(crate) host: String,
-    /// Those among the headers that bear on a decision that arrived.
+    /// Which of the headers that affect a decision reached the gateway.
     pub(crate) headers: Vec<String>,
     /// What is wrong with the way in which the proxy described the request.
     pub(crate) fault: Option<String>,

@@ -23,7 +23,7 @@ pub(crate) enum Refusal {
     Unknown(&'static str),
     /// The proxy, the gateway and the registry could disagree about what it touches.
     Ambiguous(&'static str),
-    /// `npm login` and its kin, which would hand out the registry's own tokens.
+    /// `npm login` and similar commands, which would hand out the registry's own tokens.
     NpmAccount,
     /// It comes from `artifact-pdp probe`.
     Probe,
@@ -70,7 +70,7 @@ impl Refusal {
         })
     }
 
-    /// nginx turns any 4xx but these two into 500.
+    /// The HTTP status. The only 4xx are 401 and 403, since nginx turns any other into 500.
     pub(crate) fn status(&self) -> u16 {
         match self {
             Self::Denied { is_anonymous: true }

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::policy::{Decision, Request};
 
-/// What bears on a request, besides the policy.
+/// What affects the decision, besides the policy.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Facts<'a> {
     /// A request with no question. It has no user if nobody has signed in.
@@ -48,7 +48,8 @@ impl Answered<'_> {
 }
 
 impl Facts<'_> {
-    /// Signing in loses nothing: Docker sends its credentials for public images too.
+    /// Asks for the user, and then for `anonymous`, since Docker sends credentials for public
+    /// images too.
     fn answer<'n, E>(
         &self,
         ask: &'n Ask,

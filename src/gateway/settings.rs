@@ -1,4 +1,4 @@
-//! What one version of the gateway's file comes to, and how the next replaces it.
+//! The settings from one version of the gateway file, and how a reload replaces them.
 
 use std::{
     path::{Path, PathBuf},
@@ -16,10 +16,10 @@ use crate::{
     source::SourceError,
 };
 
-/// Longer than a writer may keep a file open, so that the start has every file that can be had.
+/// Longer than the wait for a file's writer, so that the server starts with every readable file.
 const PATIENCE_AT_THE_START: Duration = Duration::from_secs(10);
 
-/// The rest of an edit, which may be a removal, waits this long for each file that it adds.
+/// How long a reload waits for each new file. It is short, since the same edit may remove access.
 const PATIENCE_IN_A_RELOAD: Duration = Duration::from_millis(250);
 
 #[derive(Clone, Default)]

@@ -34,7 +34,7 @@ pub struct Permission {
     pub image: String,
     /// Canonical names, with `*` spelt out.
     pub actions: Vec<String>,
-    /// Where the grants stand, such as `users/kim` or `roles/default/github`.
+    /// The users and roles that hold the grants, such as `users/kim` or `roles/default/github`.
     pub sources: Vec<String>,
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Name, Policy, State, User};
 
-/// A ban can only take access away, so it may be applied when nothing else of its load can.
+/// A set of bans. They only take access away, so they apply even when the rest of a load cannot.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Bans {
     pub(crate) users: BTreeSet<Name>,
@@ -17,7 +17,7 @@ impl Bans {
         Self::beyond(&Policy::new(), policy)
     }
 
-    /// The same, short of those that `known` has in the very same form.
+    /// The disabled users and roles of `policy`, except those that are unchanged from `known`.
     pub(crate) fn beyond(known: &Policy, policy: &Policy) -> Self {
         let users =
             policy.users.changes(&known.users).map(|(name, user)| (name, user.map(|it| it.state)));
@@ -50,7 +50,8 @@ impl Bans {
 }
 
 impl Policy {
-    /// A banned user with no document gets one, or it would keep its default role.
+    /// Applies the bans. A banned user with no document gets a disabled one, or it would keep its
+    /// default role.
     #[must_use]
     pub(crate) fn with_bans(mut self, bans: &Bans) -> Self {
         for name in &bans.users {

@@ -26,7 +26,8 @@ impl<D> Default for Catalog<D> {
     }
 }
 
-/// FNV-1a. The revision depends on it, so it has no seed; a crowded bucket is still a B-tree.
+/// FNV-1a, with no seed because the revision depends on it. Each bucket is a B-tree, so names that
+/// collide stay fast to find.
 fn bucket_of(name: &str) -> usize {
     let hash = name
         .bytes()

@@ -158,7 +158,7 @@ impl Grants {
         self.position(target).map_or(Actions::NONE, |at| self.entries[at].1)
     }
 
-    /// The entries that its type and repository do not rule out from overlapping `target`.
+    /// The entries that could overlap `target`, judging only by type and repository.
     pub(crate) fn near(&self, target: &Target) -> impl Iterator<Item = &(Target, Actions)> {
         let of_type = range(&self.entries, |entry| entry.kind.cmp(&target.kind));
         let on = |name: &str| range(of_type, |entry| entry.repository.as_str().cmp(name));

@@ -19,7 +19,7 @@ use super::{
     shared::{SharedMap, SharedVec},
 };
 
-/// An index is rebuilt once it has twice the numbers that it began with, and this many more.
+/// An index is rebuilt once it has twice as many ids as when it was built, plus this many.
 const SPARE_NUMBERS: usize = 1024;
 
 type RoleId = u32;
@@ -50,7 +50,8 @@ struct UserEntry {
 
 #[derive(Clone, Debug, Default)]
 struct RoleEntry {
-    /// A Bloom filter: one bit for each target's number modulo 128, which rules most roles out without a search.
+    /// A Bloom filter with one bit for each target's id modulo 128. It rules out most roles without
+    /// a search.
     bloom: u128,
     everywhere: Everywhere,
     grants: Arc<[Grant]>,
@@ -74,7 +75,7 @@ impl Index {
     pub(super) fn updated(&self, old: &Policy, new: &Policy) -> Self {
         let mut index = self.clone();
         index.apply(old, new);
-        // Edits hand out numbers and never take them back.
+        // Edits allocate ids and never free them, so rebuild once there are too many.
         if index.numbers() > 2 * self.numbers_when_built + SPARE_NUMBERS {
             return Self::new(new);
         }
@@ -181,7 +182,7 @@ impl Index {
 /// What to look for in each document's grants.
 struct Search {
     kind: usize,
-    /// The targets that include the resource, short of the whole type.
+    /// The targets that include the resource, except the wildcard for the whole type.
     targets: SmallVec<[TargetId; 4]>,
     bloom: u128,
 }

@@ -1,4 +1,4 @@
-//! What a subject may do and why. Off the path of plain decisions.
+//! Lists what a subject may do, and why. Plain decisions do not use this code.
 
 use std::iter;
 
@@ -55,7 +55,7 @@ pub(super) fn explain(
     }
 }
 
-/// What one subject may do, as far as a filter keeps it.
+/// What one subject may do, after filtering.
 #[derive(Debug)]
 pub(crate) struct Listing {
     /// Merged by target, and sorted.
@@ -77,7 +77,7 @@ impl Listing {
         }
     }
 
-    /// All but the entries.
+    /// Everything but the list of permissions.
     pub(crate) fn summary(&self) -> Permissions {
         Permissions {
             permissions: Vec::new(),
@@ -118,12 +118,13 @@ pub(crate) fn has_at_most(most: usize, policy: &Policy, subject: Subject<'_>) ->
     roles <= most && roles + grants() <= most
 }
 
-/// The documents that bear on one subject.
+/// The user and the roles that apply to one subject.
 #[derive(Debug, Default)]
 struct Documents<'a> {
     /// `None` when the user has no file.
     user_state: Option<State>,
-    /// Sorted. The state is `None` when the role has no file. A user who is denied everything has no roles.
+    /// Sorted. The state is `None` for a role with no file. Empty for a user who is denied
+    /// everything.
     roles: Vec<(Name, Option<State>)>,
     /// The grants in effect, each with the name of its source.
     sources: Vec<(Name, &'a Grants)>,

@@ -9,7 +9,7 @@ use super::{
     listing::{Allowed, Listing},
 };
 
-/// For each kind of listing.
+/// The size of each cache. There is one for each kind of listing.
 const CAPACITY_BYTES: usize = 16 << 20;
 
 /// What the cache itself spends on an entry.
@@ -40,8 +40,8 @@ impl<T: Send + Sync> ListingCache<T> {
         list: impl FnOnce() -> T,
     ) -> Arc<T> {
         let entries = self.entries.get_or_init(|| {
-            // A listing that was never let in would be made again for each of its pages. So the
-            // newest is always let in, and none counts for more than half.
+            // A listing that the cache refused would be rebuilt for every page. So the newest is
+            // always admitted, and none weighs more than half of the capacity.
             let weigh = move |key: &Vec<Name>, listing: &Arc<T>| {
                 let key_bytes: usize = key.iter().map(|name| size_of::<Name>() + name.len()).sum();
                 (ENTRY_BYTES + key_bytes + bytes_of(listing)).min(CAPACITY_BYTES / 2) as u32

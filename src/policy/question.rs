@@ -7,7 +7,7 @@ use super::{
     input::{check_key, check_length},
 };
 
-/// A request as a caller spelt it. A listing leaves some of its fields empty.
+/// A request as the caller sent it, not yet checked. A listing leaves some fields empty.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Request<'a> {
     pub(crate) user: &'a str,
@@ -74,7 +74,7 @@ impl<'a> Subject<'a> {
         Ok(Self { roles: self.roles.and(Some(roles)), ..self })
     }
 
-    /// A user of the policy, with nothing but what its document gives it.
+    /// A user of the policy, with no default role and no roles from a caller.
     pub(super) fn named(user: &'a str) -> Self {
         Self { user, ..Self::ANONYMOUS }
     }
@@ -83,7 +83,7 @@ impl<'a> Subject<'a> {
         self.roles.unwrap_or_default()
     }
 
-    /// Everything that tells it from another subject.
+    /// The values that identify this subject.
     pub(crate) fn parts(self) -> impl Iterator<Item = &'a str> {
         let roles: BTreeSet<_> = self.roles().iter().map(String::as_str).collect();
         [self.user, self.auth_type].into_iter().chain(roles)

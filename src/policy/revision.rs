@@ -8,7 +8,7 @@ use super::{
 };
 use crate::text::hex;
 
-/// 128 bits: every reply carries the revision.
+/// Only 128 bits, since every reply carries the revision.
 const REVISION_BYTES: usize = 16;
 
 type BucketDigest = [u8; 32];
@@ -60,7 +60,7 @@ fn digest<D>(bucket: &Bucket<D>, write: impl Fn(&mut NormalForm, &D)) -> BucketD
     form.0.finalize().into()
 }
 
-/// Every text and list goes behind its length, so two policies never share a form.
+/// Every text and list is prefixed with its length, so different policies never encode alike.
 struct NormalForm(Sha256);
 
 impl NormalForm {

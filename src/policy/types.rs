@@ -35,7 +35,7 @@ pub enum PermissionType {
     ApiSearch,
 }
 
-/// By name, which is the order of listings and of the form that a revision digests.
+/// Types sort by name. Listings and the revision both depend on this order.
 impl Ord for PermissionType {
     fn cmp(&self, other: &Self) -> Ordering {
         if self == other { Ordering::Equal } else { self.name().cmp(other.name()) }

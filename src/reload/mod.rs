@@ -115,7 +115,7 @@ impl LivePolicy {
         Self::start_observed(source, options, |_| {})
     }
 
-    /// `observer` hears of the first load too.
+    /// Like `start`, but calls `observer` for the first load and for each reload.
     pub(crate) fn start_observed(
         source: impl Source,
         options: Options,
@@ -154,7 +154,7 @@ impl LivePolicy {
         self.published.status.load()
     }
 
-    /// Sees a status only once requests are answered from it.
+    /// Subscribes to the status. A new one is sent only after requests are answered from it.
     #[cfg(feature = "cli")]
     pub(crate) fn changes(&self) -> watch::Receiver<Arc<Status>> {
         self.published.watchers.subscribe()

@@ -26,13 +26,14 @@ impl Options {
         Self { on_invalid: OnInvalid::Keep, rescan_interval: Duration::from_secs(10) }
     }
 
-    /// Sets what errors in a policy lead to.
+    /// Sets what happens when a policy has errors.
     #[must_use]
     pub fn with_on_invalid(self, on_invalid: OnInvalid) -> Self {
         Self { on_invalid, ..self }
     }
 
-    /// Sets how often the source is loaded without having asked, from a millisecond to a year.
+    /// Sets how often the source is loaded even if it reports no change, from a millisecond to a
+    /// year.
     #[must_use]
     pub fn with_rescan_interval(self, interval: Duration) -> Self {
         let rescan_interval =

@@ -18,7 +18,7 @@ use crate::{
 /// How soon a source that is out of reach, or has given nothing yet, is tried again.
 const RETRY: Duration = Duration::from_secs(1);
 
-/// `status` lists the rest.
+/// The most warnings to log for one reload. `status` lists the rest.
 const MAX_LOGGED_WARNINGS: usize = 10;
 
 /// Waits for a source's first policy, errors and all.
@@ -153,7 +153,7 @@ impl Reloader {
             }
             Err(error) => (error.diagnostics.into(), error.bans, error.is_unreachable),
         };
-        // Bans pile up on the policy being served, so only a valid load lifts one.
+        // New bans are added to the policy being served, so only a valid load lifts one.
         let snapshot = snapshot_of(kept.policy().clone().with_bans(&bans));
         let status = Status { snapshot, loaded_at: current.loaded_at, is_stale: true, diagnostics };
         let (result, event) = if is_unreachable {

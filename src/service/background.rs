@@ -10,10 +10,10 @@ use super::Error;
 /// Even with one CPU, a single long listing should not hold up all the others.
 const MIN_RUNNING: usize = 2;
 
-/// A call that holds more takes several places, so that the queue's memory is bounded too.
+/// A call takes one place in the queue for each this many bytes, so that memory is bounded too.
 const BYTES_PER_PLACE: usize = 512 << 10;
 
-/// Each holds its requests and answers meanwhile, which is up to about 2 MiB.
+/// The most quick calls that may pause at once. Each holds up to about 2 MiB meanwhile.
 const MAX_PAUSED: usize = 16;
 
 /// What the queue needs to know of a call.
@@ -29,8 +29,8 @@ pub(crate) struct Background {
     /// For the calls that are running or waiting.
     places: Semaphore,
     place_count: usize,
-    /// One for each call that is running. The queue is the calls that wait for one, so a call
-    /// leaves it by being dropped.
+    /// One permit for each running call. Queued calls wait for a permit, so dropping a call removes
+    /// it from the queue.
     turns: Arc<Semaphore>,
     /// One for each quick call that has paused.
     pauses: Semaphore,
@@ -49,7 +49,7 @@ impl Background {
         }
     }
 
-    /// For a quick call that has turned out slow. If too many have paused, it goes straight on.
+    /// Yields the thread, for a quick call that has turned out slow, unless too many are paused.
     pub(crate) async fn let_others_go_first(&self) {
         if let Ok(_pause) = self.pauses.try_acquire() {
             task::yield_now().await;

@@ -91,7 +91,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The entries from here that fit a page. `used_bytes` is the rest of the reply. `entries` must
-    /// be able to skip without looking, as a slice can, or each page costs more than the last.
+    /// skip in constant time, as a slice does, or each page costs more than the last.
     pub(super) fn fill<Item, Reply>(
         &self,
         used_bytes: usize,

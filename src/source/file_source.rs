@@ -8,7 +8,7 @@ use super::{
     stored::StoredPolicy,
 };
 
-/// Listing fewer files takes a few milliseconds, which an edit can wait.
+/// Smaller trees are rescanned on the reload thread, which delays an edit by only milliseconds.
 const FEWEST_TO_SURVEY: usize = 1000;
 
 /// A policy folder or a bundle file, whichever the path holds.
@@ -42,7 +42,7 @@ impl FileSource {
         }
     }
 
-    /// Returns whether a survey stands in for this rescan.
+    /// Starts a rescan in the background if it can. Returns `false` if the caller must rescan.
     fn begin_survey(&mut self) -> bool {
         let follower = &mut self.policy.follower;
         follower.files_at_rest().is_some_and(|count| count >= FEWEST_TO_SURVEY)

@@ -16,7 +16,7 @@ use crate::{
 pub struct Loaded {
     pub(crate) policy: Policy,
     pub(crate) diagnostics: Findings,
-    /// Those that `policy` does not show: in documents with errors, and in files that must wait.
+    /// The bans that are not in `policy`: those in documents with errors, and in changes that wait.
     pub(crate) bans: Bans,
     /// Part of it is older than its source, and a warning says why.
     pub(crate) is_stale: bool,
@@ -102,7 +102,7 @@ pub struct SourceError {
     pub(crate) diagnostics: Vec<Diagnostic>,
     /// Tells a source that is out of reach from one whose content is wrong.
     pub(crate) is_unreachable: bool,
-    /// Those that could be read all the same.
+    /// The bans that could be read despite the failure.
     pub(crate) bans: Bans,
 }
 

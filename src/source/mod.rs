@@ -1,4 +1,4 @@
-//! Where the bytes of a policy come from: the [`Source`] trait, and the built-in folders and bundles.
+//! Where a policy comes from: the [`Source`] trait, and the built-in folders and bundles.
 
 #[cfg(feature = "cli")]
 pub(crate) mod config;

@@ -1,4 +1,4 @@
-//! What the name of an entry says about whether it is read, and whether that may be a surprise.
+//! Decides from a file's name whether to read it, skip it, or skip it with a warning.
 
 use std::{ffi::OsStr, path::Path};
 

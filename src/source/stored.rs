@@ -34,7 +34,7 @@ struct Applied {
 enum Read {
     Bundle(Box<Parsed>),
     InFolder(Box<PolicyFile>),
-    /// The folder has read these very bytes already, as it has most of a swapped tree.
+    /// The file has the same bytes as before, as most files in a swapped tree do.
     Same(Key, FileState),
 }
 
@@ -70,7 +70,7 @@ impl<S: Storage> StoredPolicy<S> {
         }
     }
 
-    /// Calls `wake_at` if it should be loaded again at that time, even with nothing heard.
+    /// Calls `wake_at` with the time of the next load, if one is needed even without an event.
     pub(super) fn load(
         &mut self,
         trigger: Trigger,
@@ -89,7 +89,7 @@ impl<S: Storage> StoredPolicy<S> {
         };
         let mut parsed = self.applied.parsed();
         parsed.bans.extend(&bans);
-        // Whatever makes it stale goes first, as only so many findings are listed.
+        // The reasons for staleness go first, since the list of diagnostics may be cut short.
         if is_stale {
             parsed.diagnostics.prepend(warnings);
         } else {

@@ -14,7 +14,7 @@ use std::{
 
 use crate::count::Count;
 
-/// Lines that find this much waiting are dropped. It holds several of the largest usual batches.
+/// New lines are dropped once this much is queued. It is enough for several large batches.
 const MAX_QUEUED_BYTES: usize = 16 << 20;
 
 /// Lines are gathered for this long, so that a busy log costs few wake-ups and writes.
@@ -109,7 +109,7 @@ struct WriterThread {
     open: Open,
     counts: Arc<Counts>,
     pending: Vec<u8>,
-    /// A write failed within a line, which the next one must not run on from.
+    /// A write failed partway through a line, so the next write must start a new line.
     is_mid_line: bool,
     is_failing: bool,
     reports_failures: bool,

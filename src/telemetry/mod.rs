@@ -33,7 +33,7 @@ pub(crate) struct Caller {
     /// The name in its client certificate.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) certificate: Option<Arc<str>>,
-    /// The line of the token file that its token stands on.
+    /// The line number of its token in the token file.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) token_line: Option<usize>,
 }
@@ -68,7 +68,7 @@ pub(crate) enum Outcome {
     /// The user lacks the grant, and the gateway allows what `anonymous` may do.
     #[cfg(feature = "gateway")]
     GrantedToAnonymous(PermissionType),
-    /// The policy was not asked, for the reason of this name.
+    /// The policy was not asked. The text is the name of the reason.
     #[cfg(feature = "gateway")]
     Refused(&'static str),
 }

@@ -90,7 +90,7 @@ impl Style {
         }
     }
 
-    /// An excepted user may still gain or lose something similar, so say when to look for it.
+    /// An excepted user may have a similar change in another group, so say when that is the case.
     fn anyone(&self, auth_type: &str, except: &[Name], named: &HashSet<&Name>) -> String {
         let anyone = format!("any {} user", (self.name)(auth_type));
         let pointer = match except.iter().filter(|user| named.contains(user)).count() {
@@ -129,7 +129,7 @@ impl Style {
         let all = group.all_permission.map(|direction| {
             (direction, format!("{}, which allows everything", (self.name)(ALL_PERMISSION)))
         });
-        // What `all_permission` newly allows needs no listing; what is left after its loss does.
+        // A gain of `all_permission` needs no details. After its loss, list what the subject keeps.
         let listed = group
             .changes
             .iter()

@@ -10,7 +10,7 @@ use crate::gateway::{
     mapping::OVERRIDES,
 };
 
-/// What a client claims in place of the truth.
+/// The method and the host that a probe claims in forged headers.
 pub(super) const FALSE_METHOD: &str = "OPTIONS";
 pub(super) const FALSE_HOST: &str = "artifact-pdp-probe.invalid";
 
@@ -19,7 +19,7 @@ pub(super) struct Attempts<'a> {
     /// The `Host` header.
     pub(super) host: String,
     pub(super) scheme: &'a str,
-    /// Makes a name that nothing in the registry has.
+    /// A random value, for a name that does not exist in the registry.
     pub(super) nonce: &'a str,
 }
 
@@ -110,7 +110,7 @@ impl Attempts<'_> {
         Attempt { target, host: FALSE_HOST.to_owned(), ..download }
     }
 
-    /// The headers that change what a registry does, each with a value that changes nothing.
+    /// The headers that can override a request's method or target, each with a harmless value.
     pub(super) fn telling_headers(&self) -> Vec<(&'static str, String)> {
         let value = |name: &str| match name.contains("method") {
             true => "GET".to_owned(),

@@ -20,7 +20,7 @@ fn request_of(attempt: &Attempt) -> String {
 /// For a reply that is not the gateway's.
 fn without_gateway(attempt: &Attempt, status: u16) -> Finding {
     let request = request_of(attempt);
-    // What a registry answers to a name that it lacks, or to a write that is malformed on purpose.
+    // These are a registry's usual answers to an unknown name or a deliberately malformed write.
     let is_a_registrys = matches!(status, 200..300 | 404)
         || (attempt.method != "GET" && matches!(status, 400 | 409 | 412 | 415 | 416 | 422 | 501));
     if is_a_registrys {
@@ -38,7 +38,7 @@ impl<'a> Examination<'a> {
         hosts_matter: bool,
     ) -> Vec<Finding> {
         let mut examination = Self { client: client.clone(), attempts, findings: Vec::new() };
-        // A registry that is open, or may be, gets no more than this one read.
+        // If the registry is or may be unprotected, send nothing after this one read.
         let Some(echo) = examination.check_download().await else { return examination.findings };
         let is_described = echo.fault.is_none();
         if is_described {
@@ -145,7 +145,7 @@ impl<'a> Examination<'a> {
         let Some(Reply { status, echo }) = self.send(&attempt).await else { return true };
         let Some(echo) = echo else {
             let finding = without_gateway(&attempt, status);
-            // To refuse such a request is safe.
+            // A proxy that refuses such a request is safe.
             if finding.safety() == Safety::Unsafe || !(400..500).contains(&status) {
                 self.found(finding);
             }

@@ -2,7 +2,7 @@
 
 use crate::text::{printable, quote};
 
-/// In order of gravity.
+/// From the least serious to the most.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Safety {
     #[default]
@@ -40,7 +40,7 @@ pub(super) enum Finding {
     RefusalIgnored {
         status: u16,
     },
-    /// The gateway's own account of it.
+    /// The gateway's message about what the proxy sent.
     Misdescribed(String),
     /// The part of the request, what was sent, and what the gateway saw.
     Altered {
@@ -117,7 +117,7 @@ impl Finding {
     }
 }
 
-/// A target is longer than a quoted word may be.
+/// Quotes text without shortening it as `quote` does, since a target can be long.
 fn shown(text: &str) -> String {
     if text.is_empty() { quote(text) } else { format!("`{}`", printable(text)) }
 }

@@ -1,4 +1,4 @@
-//! `replay`: whom a policy would answer otherwise than the logs show.
+//! `replay`: the logged requests that a policy would answer differently.
 
 mod json;
 mod prose;

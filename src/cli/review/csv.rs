@@ -76,7 +76,7 @@ fn user_rows<'a>(review: &Review<'a>, name: &'a str, user: &User<'a>) -> Vec<Row
         let grants = role.grants.iter().enumerate();
         rows.extend(grants.map(|(at, grant)| row.holding(grant, membership.uses_of(at))));
     }
-    // A role that is empty, disabled or undefined gives nothing, but an auditor still asks for it.
+    // An empty, disabled or undefined role grants nothing, but still gets a row for the auditor.
     let named: HashSet<_> = rows.iter().map(|row| row.role).collect();
     let idle = user.roles.iter().filter(|(role, _)| !named.contains(*role));
     rows.extend(idle.map(|(role, membership)| Row { role, via: membership.via.name(), ..row }));

@@ -10,7 +10,7 @@ use crate::{
 
 pub(in crate::cli) const DEFAULT_ADDRESS: &str = "127.0.0.1:50051";
 
-/// Keeps sums with the clock far from overflow.
+/// Small enough that adding it to the current time cannot overflow.
 const MAX_DURATION: Duration = Duration::from_hours(365 * 24);
 
 #[derive(clap::Args)]
@@ -36,7 +36,7 @@ pub(in crate::cli) struct Args {
     #[cfg(feature = "gateway")]
     #[arg(long, env = "PDP_GATEWAY", value_name = "FILE", help_heading = "Gateway")]
     pub(super) gateway: Option<PathBuf>,
-    /// The address for proxies
+    /// The gateway's address, to which proxies send their checks
     #[cfg(feature = "gateway")]
     #[arg(
         long,
@@ -47,7 +47,8 @@ pub(in crate::cli) struct Args {
         help_heading = "Gateway"
     )]
     pub(super) gateway_listen: String,
-    /// Keys for Docker's tokens, one a line, so that replicas accept each other's; the first is used for new tokens
+    /// A file of keys for Docker's tokens, one per line. Give every replica the same file, so that
+    /// they accept each other's tokens. The first key makes new tokens
     #[cfg(feature = "gateway")]
     #[arg(
         long,
@@ -78,7 +79,7 @@ pub(in crate::cli) struct Args {
         help_heading = "Reloading"
     )]
     pub(super) watch: WatchMode,
-    /// How often to look at every file, whatever the events say
+    /// How often to check every file, to catch changes that no file system event reported
     #[arg(long, env = "PDP_RESCAN_INTERVAL", value_name = "DURATION", default_value = "10s", value_parser = positive_duration, help_heading = "Reloading")]
     pub(super) rescan_interval: Duration,
 
@@ -100,7 +101,7 @@ pub(in crate::cli) struct Args {
         help_heading = "Callers"
     )]
     pub(super) tls_key: Option<PathBuf>,
-    /// The CAs of client certificates, as PEM; every caller must then have one
+    /// The CAs of client certificates, as PEM; every caller must then present a certificate
     #[arg(
         long,
         env = "PDP_TLS_CLIENT_CA",
@@ -109,7 +110,7 @@ pub(in crate::cli) struct Args {
         help_heading = "Callers"
     )]
     pub(super) tls_client_ca: Option<PathBuf>,
-    /// Bearer tokens, one a line; every call but health must then send one
+    /// A file of bearer tokens, one per line; every call except a health check must then send one
     #[arg(long, env = "PDP_TOKEN_FILE", value_name = "FILE", help_heading = "Callers")]
     pub(super) token_file: Option<PathBuf>,
 
@@ -136,7 +137,7 @@ pub(in crate::cli) struct Args {
     /// Append each decision to a file as a JSON line; `-` is standard output
     #[arg(long, env = "PDP_DECISION_LOG", value_name = "FILE", help_heading = "Logs")]
     pub(super) decision_log: Option<PathBuf>,
-    /// Put users' names in traces, which the standard OTEL_ variables turn on
+    /// Include user names in traces; the standard OTEL_ variables turn tracing on
     #[arg(long, env = "PDP_TRACE_USERS", help_heading = "Logs")]
     pub(super) trace_users: bool,
 
@@ -154,13 +155,13 @@ pub(in crate::cli) struct Args {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Limits")]
 pub(super) struct LimitArgs {
-    /// Connections at once; further ones are closed
+    /// The most open connections; further ones are closed
     #[arg(long, env = "PDP_MAX_CONNECTIONS", value_name = "COUNT", default_value_t = 1024, value_parser = between(1, 1 << 20))]
     max_connections: usize,
-    /// Calls at once on each connection
+    /// The most concurrent calls on each connection
     #[arg(long, env = "PDP_MAX_STREAMS", value_name = "COUNT", default_value_t = 256, value_parser = between(1, 1 << 20))]
     max_streams: usize,
-    /// Large listings and batches that may wait their turn; further ones get UNAVAILABLE
+    /// The most large listings and batches that may wait in the queue; further ones get UNAVAILABLE
     #[arg(long, env = "PDP_MAX_QUEUED_CALLS", value_name = "COUNT", default_value_t = 256, value_parser = between(0, 1 << 20))]
     pub(super) max_queued_calls: usize,
     /// The largest request, up to 4 MiB
@@ -178,7 +179,7 @@ pub(super) struct LimitArgs {
     /// When to ask a client to reconnect, so that load spreads over new replicas; 0 is never
     #[arg(long, env = "PDP_MAX_CONNECTION_AGE", value_name = "DURATION", default_value = "5m", value_parser = duration)]
     max_connection_age: Duration,
-    /// How long calls may go on after that
+    /// How long running calls may continue after --max-connection-age
     #[arg(long, env = "PDP_MAX_CONNECTION_AGE_GRACE", value_name = "DURATION", default_value = "30s", value_parser = positive_duration)]
     max_connection_age_grace: Duration,
 }
@@ -200,9 +201,11 @@ impl From<LimitArgs> for Limits {
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(super) enum InvalidMode {
-    /// Refuse to start; on a reload, keep the last good policy and mark it stale
+    /// At the start, exit with an error. On a reload, keep serving the last good policy, apply new
+    /// bans, and report the policy as stale
     Keep,
-    /// Serve the rest: an invalid role grants nothing, and an invalid user is denied everything
+    /// Serve the valid users and roles; an invalid role grants nothing, and an invalid user is
+    /// denied everything
     Deny,
 }
 

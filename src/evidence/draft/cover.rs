@@ -1,4 +1,4 @@
-//! Chooses parts so that every need is met, and no chosen part could be left out.
+//! Chooses a minimal set of parts (grants and memberships) that meets every need.
 
 use std::hash::Hash;
 
@@ -6,7 +6,7 @@ use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 use smallvec::SmallVec;
 
-/// The two parts that a way needs, which may be the same one.
+/// One way to meet a need: two parts that are both required. They may be the same part.
 type Way = [usize; 2];
 
 pub(super) struct Cover<P> {
@@ -26,7 +26,7 @@ impl<P: Hash + Ord> Cover<P> {
         self.parts.insert(part);
     }
 
-    /// A way with a part that has not been offered does not count.
+    /// Adds a need. A way is ignored if one of its parts has not been offered.
     pub(super) fn require(&mut self, ways: impl Iterator<Item = (P, Option<P>)>) {
         let numbered = ways.filter_map(|(first, second)| {
             let number = |part| self.parts.get_index_of(part);

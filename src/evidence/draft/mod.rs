@@ -27,8 +27,8 @@ pub(crate) struct Draft {
     pub(crate) wildcards: Vec<(Holder, Target)>,
 }
 
-/// Something that the draft may keep. Where several allow the same use, the first in this order
-/// goes first, as it gives the most to others.
+/// A grant or membership that the draft may keep. If several allow the same use, they are dropped
+/// in this order, so that the broadest goes first.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Part {
     DefaultRoleGrant(Grant),
@@ -38,9 +38,9 @@ enum Part {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 struct Grant {
-    /// So that wildcards go first.
+    /// Sorts wildcards first, so that they are dropped first.
     is_named: bool,
-    /// Reversed, so that `overwrite` goes before `push` where either would do.
+    /// Reversed, so that `overwrite` is dropped before `push` where either is enough.
     action: Reverse<Actions>,
     holder: Holder,
     target: Target,
@@ -85,7 +85,7 @@ fn within<'a>(grants: &Grants, target: &'a Target, action: Actions) -> Option<&'
     allowing(grants, question).next().map(|_| target)
 }
 
-/// What the user's file must list for the route to be open.
+/// The role that the user's file must list for this route to apply, if any.
 fn membership(found: &Use<'_>, route: &Route<'_>) -> Option<Part> {
     match (&route.holder, route.given) {
         (Holder::Role(role), None) => {

@@ -1,4 +1,4 @@
-//! Which names of a request can be written into a grant. A file reads `\*` as the wildcard, for one.
+//! Which names can be written in a grant. Some cannot: a file reads `\*` as the wildcard.
 
 use foldhash::HashMap;
 

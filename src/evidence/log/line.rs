@@ -143,8 +143,8 @@ impl Outline {
         Some(Self { time, spelling: time_end..end, is_gateway, is_put })
     }
 
-    /// Whether the spelling alone holds all that [`parse`] found in the line, so that any line
-    /// with this spelling means the same.
+    /// Whether the `spelling` bytes alone give the same result as [`parse`] gave for the whole
+    /// line. If so, the result can be reused for any line with those bytes.
     pub(super) fn stands_for(&self, json: &[u8], asked: &Asked, tally: &Tally) -> bool {
         let gateway: &[u8] = if self.is_gateway { br#","gateway":{}}"# } else { b"}" };
         matches!(

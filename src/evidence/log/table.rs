@@ -10,7 +10,7 @@ use super::{
 };
 use crate::evidence::{Asked, Period, Reason, Tally, Time};
 
-/// Keeps memory following the questions even if no two lines are spelt alike.
+/// Bounds the cache of spellings, so that memory grows with the questions and not with the lines.
 const MAX_SPELLINGS_PER_QUESTION: usize = 4;
 
 /// For each spelling that has been parsed, the number of its question, and its answer.
@@ -71,7 +71,8 @@ impl Table {
         if self.add_json(file, &mut line[json..]) || line.trim_ascii().is_empty() {
             return;
         }
-        // A prefix can hold a brace, and the next line runs on from one that lacks its end.
+        // Search for the start of each entry: a prefix can hold a brace, and a cut line runs into
+        // the next.
         let starts: Vec<_> = memmem::find_iter(line, START).collect();
         if starts.is_empty() {
             self.skip(line);
@@ -86,7 +87,7 @@ impl Table {
 
     fn skip(&mut self, text: &[u8]) {
         let is_cut = text.starts_with(START) && !text.trim_ascii_end().ends_with(b"}");
-        // Compressed data or UTF-16 after plain text, as `cat *.log *.gz` gives, may hold decisions.
+        // Binary data after plain text, as from `cat *.log *.gz`, may hide decisions.
         let is_binary = text.contains(&0) || str::from_utf8(text).is_err();
         // The second form is a line that a log shipper has wrapped in a string.
         let has_subject = [r#""subject":"#, r#"\"subject\":"#]

@@ -1,5 +1,5 @@
-//! The review as data. Users refer to roles and never copy their grants, so it is as large as the
-//! policy and the log's questions, and not as their product.
+//! The review as data. Users refer to roles and never copy their grants, so its size is that of the
+//! policy plus the log's questions, and not their product.
 
 use std::collections::BTreeMap;
 

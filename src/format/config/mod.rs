@@ -1,4 +1,4 @@
-//! `meta.policy` of Artipie's or Pantera's main configuration. Nothing else in the file is judged.
+//! Reads `meta.policy` of Artipie's or Pantera's main configuration, and ignores the rest.
 
 mod fields;
 mod section;
@@ -45,7 +45,8 @@ pub(crate) fn parse(
     let section = decode(bytes).ok().and_then(|text| section::policy_only(&text));
     let (config, diagnostics) = match section.map(|section| read(section.as_bytes())) {
         Some(outcome @ (Some(_), _)) => outcome,
-        // The section may use an anchor from elsewhere. If that is not it, its own fault counts.
+        // The section may use an anchor from elsewhere, so try the whole file. If that fails too,
+        // report the section's own error.
         Some(failure) => Some(read(bytes)).filter(|(tree, _)| tree.is_some()).unwrap_or(failure),
         None => read(bytes),
     };

@@ -14,7 +14,8 @@ pub(super) fn policy_only(text: &str) -> Option<String> {
         let is_blank = content.trim().is_empty() || content.trim_start().starts_with('#');
         let is_kept = match key_of(content) {
             _ if is_blank => in_policy && !content.trim().is_empty(),
-            // How deep a tab goes is unclear, which the parser will say.
+            // A tab's width is unclear, so keep the line if it is in the section and let the parser
+            // report it.
             _ if content.starts_with('\t') => in_policy,
             Some(key) if indent <= *top.get_or_insert(indent) => {
                 (in_meta, children, in_policy) = (key.eq_ignore_ascii_case("meta"), None, false);

@@ -1,4 +1,4 @@
-//! `meta.policy.storage`. No value of it is ever quoted, since a typo can run a key into any.
+//! `meta.policy.storage`. Messages never quote its values, since a typo can run a secret into one.
 
 use super::fields::{first_word, optional_text, required, required_text};
 use crate::{

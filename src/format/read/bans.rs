@@ -1,4 +1,4 @@
-//! The bans that reading a file as YAML misses: those in a file with errors, and those that a typo
+//! Finds the bans that the YAML reader misses: those in a file with errors, and those that a typo
 //! has made part of a value.
 
 use super::{Report, document::USER_FIELDS, permissions::BASIC_ALIAS};
@@ -35,7 +35,7 @@ impl Report<'_> {
         hidden.map(|ban| self.warn_of_hidden(ban, "it")).count() > 0
     }
 
-    /// The same for a bundle.
+    /// Warns of each ban in a bundle that is part of a value, and returns those bans.
     pub(super) fn find_hidden_bans_in_bundle(&mut self) -> Bans {
         let mut bans = Bans::default();
         for ban in self.hidden_bans() {
@@ -54,8 +54,8 @@ impl Report<'_> {
         }
         self.enabled_fields.sort_unstable();
         self.enabled_fields.dedup();
-        // Nearly always, each `enabled` in the text has been read as a field. Each line is counted
-        // by itself, so that no way of writing one user's field can make up for another's ban.
+        // Usually every `enabled` in the text was read as a field, so none is hidden. Counts are
+        // compared line by line, so that a miscount in one user cannot hide another user's ban.
         let unexplained_lines: Vec<u32> = (self.text().split('\n').zip(1..))
             .map(|(line, number)| (possible_mentions(line), number))
             .filter(|&(mentions, number)| mentions > 0 && mentions > self.enabled_fields_on(number))
@@ -99,11 +99,12 @@ fn possible_mentions(text: &str) -> usize {
         _ => (at.checked_sub("ena".len()).and_then(|start| bytes.get(start..at + "bled".len())))
             .is_some_and(|word| word.eq_ignore_ascii_case(b"enabled")),
     };
-    // `b` is the word's rarest letter.
+    // Search for `b`, the word's rarest letter.
     memchr::memchr3_iter(b'b', b'B', b'\\', bytes).filter(is_in_one).count()
 }
 
-/// An `x-` field holds anchors, which ban nobody until they are used. Text holds none.
+/// An `x-` field only holds anchors, so a ban in it counts only where the anchor is used. A ban
+/// inside a field's text cannot be an anchor, and always counts.
 fn is_in_template(ban: &WrittenBan, depth: usize) -> bool {
     ban.form != Form::InText && ban.path.get(depth).is_some_and(|key| is_extension(key))
 }
@@ -119,7 +120,7 @@ pub(super) fn is_keyword(key: &str) -> bool {
         || is_extension(key)
 }
 
-/// Whether a key is `users`, rather than `roles`, if it is either or a typo for one.
+/// `Some(true)` for `users`, `Some(false)` for `roles`, allowing one typo; otherwise `None`.
 fn section(key: &str) -> Option<bool> {
     let lower = prefix(key, 16).to_lowercase();
     let is_typo_for = |section: &&str| strsim::osa_distance(&lower, section) <= 1;
@@ -139,10 +140,10 @@ fn owner_in_bundle(ban: &WrittenBan) -> Option<(&Name, bool)> {
     if is_in_template(ban, start + 1) {
         return None;
     }
-    // A user that is indented too far stands inside the one above it.
+    // A user that is indented too far ends up inside the user above it.
     let may_be_password =
         inner.iter().any(|key| PASSWORD_KEYS.iter().any(|word| key.eq_ignore_ascii_case(word)));
-    // Text belongs to a field, so a user within it stands deeper still.
+    // In text, the first inner key is the field that holds the text, so a user needs a second key.
     let may_be_user =
         |key: &&Name| !is_keyword(key) && (ban.form != Form::InText || inner.len() > 1);
     let swallowed = inner.last().filter(may_be_user);

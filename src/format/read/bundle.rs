@@ -16,18 +16,18 @@ use crate::{
 
 const SECTIONS: [&str; 2] = ["users", "roles"];
 
-/// A user's fields stand inside `users` and inside its name.
+/// A user's fields are two mappings deep: under `users`, and under the user's name.
 const FIELD_DEPTH: usize = 2;
 
-/// A bundle may hold this many users and roles, or a larger one one for each `BYTES_PER_DOCUMENT`.
-/// Even an empty one takes several hundred bytes of memory.
+/// The most users and roles in a bundle. A large bundle may have one for each `BYTES_PER_DOCUMENT`
+/// instead. This bounds memory, since even an empty user takes several hundred bytes.
 const MAX_DOCUMENTS: usize = 250_000;
 const BYTES_PER_DOCUMENT: usize = 16;
 
 const TOO_MANY_DOCUMENTS: &str =
     "the bundle has over 250,000 users and roles, and over one for every 16 bytes; use a folder";
 
-/// What `known` holds from the last version is not read again.
+/// Reads a bundle. Unchanged users and roles are taken from `known`, and not read again.
 pub(crate) fn read_bundle(file: &str, bytes: &[u8], known: &mut Known) -> Parsed {
     let max_documents = MAX_DOCUMENTS.max(bytes.len() / BYTES_PER_DOCUMENT);
     let tree = parse(bytes, FIELD_DEPTH, &mut |section, node| known.take(section, node));
@@ -45,7 +45,8 @@ pub(crate) fn read_bundle(file: &str, bytes: &[u8], known: &mut Known) -> Parsed
     parsed
 }
 
-/// It goes by the starts of lines, since a main configuration need not be valid YAML.
+/// Advice for a main configuration or a gateway file that was given as a policy. It looks only at
+/// the start of each line, since a main configuration need not be valid YAML.
 fn other_kind_of_file(text: &str) -> Option<&'static str> {
     let has = |key: &str| {
         let mut lines = text.lines().map(|line| line.trim_start_matches(['{', '"']));
@@ -169,21 +170,23 @@ fn check_spellings(report: &mut Report<'_>, section: &[Pair<'_>], exists: impl F
     section.iter().for_each(|entry| spellings.set(&entry.name, true));
     for Pair { name, key, .. } in section {
         let rival = spellings.rival(name, &exists).map(|rival| two_spellings(name, &rival));
-        // An invisible character is an error without quotes, and is meant within them.
+        // Skip names with an invisible character: unquoted they are an error already, and quoted
+        // they are deliberate.
         let doubt = doubt_about(name).filter(|_| !name.contains(is_unprintable));
         rival.into_iter().chain(doubt).for_each(|message| report.warning(key, message));
     }
 }
 
-/// `enabled: false` indented too little, or `kim:{enabled: false}`. Reading it reports an error,
-/// but not for the user or role that it was meant to switch off.
+/// Whether an entry is really a misplaced field: `enabled: false` indented too little, or
+/// `kim:{enabled: false}`. Its error would not shut out the user or role that it was meant for.
 fn is_stray_field(entry: &Pair<'_>) -> bool {
     entry.value.text().is_some()
         && !entry.value.is_null()
         && (resembles_enabled(&entry.name) || entry.name.contains(':'))
 }
 
-/// Users indented too far, into the one above. Left out, they would get their default role.
+/// Finds users that are indented too far, into the user above. If they were left out of the policy,
+/// they would get their default role.
 fn find_swallowed_users<'n>(node: &'n Node, found: &mut Vec<&'n Name>) {
     for [key, value] in node.pairs().iter().filter(|[_, value]| !value.is_secret) {
         let Some(name) = key.text().filter(|name| !is_extension(name)) else { continue };

@@ -17,7 +17,7 @@ use crate::{
     text::{nearest, without_assigned_password},
 };
 
-/// They belong to authentication, which is the registry's job.
+/// These fields are for authentication, which is the registry's job.
 pub(crate) const DROPPED_FIELDS: [&str; 3] = ["type", "pass", "email"];
 
 pub(super) const USER_FIELDS: [&str; 6] =
@@ -65,7 +65,7 @@ impl Document {
 #[derive(Clone)]
 pub(crate) struct Read<D> {
     pub(crate) document: D,
-    /// It says `enabled: false`, errors or not.
+    /// Whether it says `enabled: false`, even if it has errors.
     pub(crate) is_banned: bool,
     pub(crate) mentions: Vec<Mention>,
 }
@@ -150,7 +150,8 @@ fn read_mentions(report: &mut Report<'_>, roles: &Node) -> Vec<Mention> {
     let mut listed_late = HashSet::default();
     for item in roles.items().iter().filter(|item| !item.is_blank()) {
         let Some(role) = report.name(item) else { continue };
-        // Mentions are kept for their warnings, and no report has room for more repeats.
+        // Repeats are kept only so that each can get a warning. Past the limit on diagnostics, skip
+        // them.
         if mentions.len() < MAX_DIAGNOSTICS || listed_late.insert(role) {
             mentions.push(Mention { role: without_run_on_password(role), position: item.position });
         }

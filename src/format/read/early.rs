@@ -1,7 +1,7 @@
-//! Reads a bundle's users and roles as the parser finishes each, so that the whole tree is never in
-//! memory, and takes from the last version of the bundle those that have not changed.
+//! Reads each user and role of a bundle as soon as it is parsed, so that the whole tree is never in
+//! memory. Unchanged ones are reused from the previous version of the bundle.
 //!
-//! One with a finding stays in the tree, and is read in its turn like any other.
+//! One that has a diagnostic stays in the tree, and is read later in the usual way.
 
 use std::mem;
 
@@ -26,16 +26,17 @@ pub(crate) struct Known {
     form: Vec<u8>,
 }
 
-/// A document with no finding. Its lines count from its first, so it may move.
+/// A document with no diagnostics. Its line numbers are relative, so it can move within the file.
 struct Clean {
     read: Read<Document>,
     enabled_field: Option<Position>,
-    /// It stands in the version that is being read.
+    /// Whether it is in the version that is being read.
     is_current: bool,
 }
 
 impl Known {
-    /// Returns the number by which the tree is to know a document that needs no more reading.
+    /// Reads or recognises a document, and returns the number that replaces it in the tree. `None`
+    /// leaves it in the tree.
     pub(super) fn take(&mut self, section: &str, node: &Node) -> Option<usize> {
         let is_user = section.eq_ignore_ascii_case(USERS);
         if !is_user && !section.eq_ignore_ascii_case(ROLES) {
@@ -67,7 +68,8 @@ impl Known {
         moved_read(read.clone(), node.position.line)
     }
 
-    /// Forgets what the version that has just been read lacks. Its numbers are void afterwards.
+    /// Forgets the documents that the latest version lacks. This invalidates the numbers from
+    /// `take`.
     pub(super) fn end_version(&mut self) {
         self.documents.retain(|_, clean| mem::take(&mut clean.is_current));
     }
@@ -83,7 +85,8 @@ fn read_clean(node: &Node, is_user: bool) -> Option<Clean> {
     })
 }
 
-/// An alias has the position of its anchor, which is above the document, so lines wrap.
+/// An alias has the position of its anchor, which may be above the document. A relative line can
+/// therefore be negative, so the arithmetic wraps.
 fn moved(position: Position, lines: u32) -> Position {
     Position { line: position.line.wrapping_add(lines), ..position }
 }
@@ -93,7 +96,8 @@ fn moved_read(mut read: Read<Document>, lines: u32) -> Read<Document> {
     read
 }
 
-/// All that reading can depend on. Each part goes behind its length, so no two trees share a form.
+/// Encodes everything in a node that affects how it is read. Each part is prefixed with its length,
+/// so different trees never encode alike.
 fn write_form(node: &Node, first_line: u32, form: &mut Vec<u8>) {
     let (kind, text, children): (u8, &str, &[Node]) = match &node.value {
         Value::Plain(text) => (0, text, &[]),

@@ -1,4 +1,4 @@
-//! Decides how much of a file a diagnostic may show. In doubt it shows nothing.
+//! Decides how much of a line a diagnostic may show. It shows nothing that could be a password.
 
 use std::{borrow::Cow, cell::OnceCell};
 
@@ -11,7 +11,7 @@ const MAX_EXCERPT_CHARS: usize = 120;
 
 pub(super) struct Lines<'a> {
     pub(super) text: &'a str,
-    /// Most files have no diagnostics, and never need this.
+    /// Split only when needed, since most files have no diagnostics.
     split: OnceCell<Vec<&'a str>>,
 }
 
@@ -20,7 +20,7 @@ impl<'a> Lines<'a> {
         Self { text, split: OnceCell::new() }
     }
 
-    /// The line of a scalar as far as its end. What follows it could be a password or a comment.
+    /// A scalar's line, up to the end of the scalar. The rest could be a password or a comment.
     pub(super) fn excerpt(&self, node: &Node) -> Option<String> {
         let word = node
             .text()
@@ -37,8 +37,8 @@ impl<'a> Lines<'a> {
     }
 }
 
-/// Whether the start of a line is plainly indentation, a key and list items. A password, or the
-/// end of one from the line above, would need a brace, a quote or a leading comma beside it.
+/// Whether the start of a line holds only indentation, a key and list items. A password, or the end
+/// of one from the line above, would come with a brace, a quote or an early comma.
 fn is_harmless(lead: &str) -> bool {
     let lead = lead.replace("\"*\"", "*").to_ascii_lowercase();
     let before_comma = lead.split_once(',').map(|(before, _)| before);

@@ -1,4 +1,4 @@
-//! Fields that the format does not know: an error if one could hide a restriction.
+//! Unknown fields. One that could hide a restriction is an error, and any other is a warning.
 
 use super::{Pair, Report, report::shown};
 use crate::{
@@ -46,7 +46,9 @@ impl Report<'_> {
         }
     }
 
-    /// Artipie's API stores a password's line ends, so the rest of one can look like a field.
+    /// Reports an unknown field after `pass`, hiding its name unless it is clearly a field.
+    /// Artipie's API keeps line ends in a password, so the rest of a password can look like a
+    /// field.
     pub(super) fn unknown_field_after_password(
         &mut self,
         field: &Pair<'_>,
@@ -59,7 +61,8 @@ impl Report<'_> {
         self.unknown_field(&Pair { key, name: field.name.clone(), ..*field }, known);
     }
 
-    /// A field that is accepted and dropped, unless wrong indentation put others inside it.
+    /// Ignores a field such as `email`, but reports an error if bad indentation put others inside
+    /// it.
     pub(super) fn dropped_field(&mut self, field: &Pair<'_>) {
         let is_below = |inner: &Node| inner.position.line != field.key.position.line;
         let has_run_on_switch = matches!(&field.value.value, Value::Plain(text) if text.to_ascii_lowercase().contains(" enabled:"));
@@ -83,7 +86,7 @@ pub(super) fn resembles_enabled(name: &str) -> bool {
         || is_typo_for("disabled")
 }
 
-/// The first key, at any depth, that would have mattered at the top of a document.
+/// The first key at any depth that is `roles` or `permissions`, or resembles `enabled`.
 pub(super) fn wrapped_field(node: &Node) -> Option<&Node> {
     if let Value::List(items) = &node.value {
         return items.iter().find_map(wrapped_field);

@@ -11,11 +11,11 @@ use crate::{
 };
 
 pub(crate) struct Pair<'n> {
-    /// The key in the form that makes two keys the same.
+    /// The key, normalised so that duplicates compare equal.
     pub(crate) name: Name,
     pub(crate) key: &'n Node,
     pub(crate) value: &'n Node,
-    /// The key stands twice, which has been reported.
+    /// Whether the key appears twice. That error has been reported already.
     pub(crate) is_repeated: bool,
 }
 

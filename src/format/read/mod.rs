@@ -1,4 +1,4 @@
-//! From a YAML tree to users and roles, with a diagnostic for everything doubtful.
+//! Reads users and roles from a YAML tree, and reports anything that looks like a mistake.
 
 mod bans;
 mod bundle;

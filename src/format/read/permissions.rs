@@ -57,7 +57,8 @@ impl Report<'_> {
         let kind = PermissionType::named(&field.name);
         if kind.is_none() {
             let known = || PermissionType::names().chain([ALL_PERMISSION]);
-            // `all_permissions` is a typo, but no other name should lead to granting everything.
+            // Suggest `all_permission` only for a name that starts with `all`, since it grants
+            // everything.
             let is_for_all = field.name.starts_with("all");
             let near = nearest(&field.name, [ALL_PERMISSION])
                 .filter(|_| is_for_all)

@@ -1,4 +1,4 @@
-//! Warnings that need more than one document: names that lead nowhere.
+//! Warnings about role names: roles that are not defined, and misspelt default roles.
 
 use std::collections::HashMap;
 
@@ -11,7 +11,7 @@ use crate::{
 
 const KNOWN_AUTH_TYPES: [&str; 4] = ["artipie", "env", "github", "keycloak"];
 
-/// Each suggestion compares a name with every role.
+/// Suggestions are limited, since each compares a name with every role.
 const MAX_SUGGESTIONS: usize = 20;
 
 /// Finds the listed roles that a policy does not define.

@@ -15,7 +15,7 @@ use crate::{
     text::{count, quote},
 };
 
-/// Of each severity. A file with more is beyond mending by hand, and must not fill memory.
+/// The most errors, and the most other diagnostics, that are kept for one file. It bounds memory.
 pub(crate) const MAX_DIAGNOSTICS: usize = 1000;
 
 /// Parses a file and hands its tree to `read`, which is not called if there is no tree.
@@ -65,9 +65,9 @@ pub(crate) struct Report<'a> {
     others: usize,
     /// Where `enabled` has been read as a field.
     pub(super) enabled_fields: Vec<Position>,
-    /// It is the file of one user or role, which Artipie's API may have written.
+    /// Whether this is the file of one user or role, which Artipie's API may have rewritten.
     pub(crate) may_be_rewritten: bool,
-    /// How much text in quotes may still be parsed. Aliases could repeat it almost without end.
+    /// How much more quoted text may be parsed. It is limited because aliases can repeat the text.
     pub(super) quoted_bytes_left: usize,
 }
 

@@ -12,7 +12,7 @@ pub(super) const MAX_QUOTED_BYTES: usize = 1 << 16;
 impl Report<'_> {
     /// The value of `roles` or of a grant, without the quotes around a list.
     pub(super) fn unquoted_list<'n>(&mut self, node: &'n Node) -> Cow<'n, Node> {
-        // Any text is a valid role, so taking the quotes off must not make an error of it.
+        // Any text is a valid role name, so unquote only if that introduces no error.
         let is_name =
             |item: &Node| item.text().is_some_and(|text| name_problem(item, text).is_none());
         self.unquoted(node, |inner| inner.items().iter().all(is_name))
@@ -26,7 +26,8 @@ impl Report<'_> {
         })
     }
 
-    /// Whether `field` is blank, or was until Artipie wrote it again.
+    /// Whether `field` is blank, or is the `null` that Artipie writes for a blank, which gets a
+    /// warning.
     pub(super) fn is_blank_or_was(&mut self, node: &Node, field: &str, meaning: &str) -> bool {
         let was_blank = self.may_be_rewritten && node.is_null() && !node.is_blank();
         if was_blank {
@@ -68,12 +69,13 @@ impl Report<'_> {
         if text.contains(|c: char| c.is_control() && c != '\t') {
             return None;
         }
-        // With anchors, each pair of quotes could expand to as many values as a whole file.
+        // Refuse anchors, which would let each quoted string expand to as many values as a whole
+        // file.
         yaml::parse(text, 0).ok().filter(|inner| inner.text().is_none() && !inner.has_anchor)
     }
 }
 
-/// Diagnostics must point at the quotes, and whatever may be a password must stay hidden.
+/// Gives `inner` the position and the secrecy of the quoted text that it was parsed from.
 fn put_in_place_of(quoted: &Node, inner: &mut Node) {
     inner.position = quoted.position;
     inner.is_secret |= quoted.is_secret;

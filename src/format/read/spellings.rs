@@ -1,4 +1,5 @@
-//! Names that look like another, or like a copy. A ban under such a name shuts nobody out.
+//! Finds names that look like another name, or like a copy of a file. A ban under such a name does
+//! not apply to the user that it was meant for.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -10,13 +11,13 @@ use crate::{policy::Name, text::quote};
 const COPY_MARKS: [&str; 5] =
     [".sync-conflict-", "conflicted copy", "_conflict-", " copy", "(copy"];
 
-/// They come along when a name is copied from a web page or a chat.
+/// Invisible spaces that come with a name that is pasted from a web page or a chat.
 const PASTED_SPACES: [char; 4] = ['\u{a0}', '\u{200b}', '\u{2060}', '\u{feff}'];
 
 /// Finds the names that differ only in letter case or in Unicode form.
 #[derive(Default)]
 pub(crate) struct Spellings {
-    /// By folded form. A name that is its own folded form is left out, as most are.
+    /// Names by their lower-case NFC form. Most names are in that form already, and are left out.
     variants: HashMap<Name, BTreeSet<Name>>,
 }
 
@@ -42,13 +43,13 @@ impl Spellings {
         }
     }
 
-    /// The spellings of `name` that [`Self::rival`] may have something to say about.
+    /// The spellings of `name` for which [`Self::rival`] may find another.
     pub(crate) fn variants(&self, name: &str) -> impl Iterator<Item = &Name> {
         let variants = (!self.variants.is_empty()).then(|| self.variants.get(&folded(name)));
         variants.flatten().into_iter().flatten()
     }
 
-    /// Another spelling of `name`. Of each pair, only one has a rival.
+    /// Another spelling of `name`. Only one name of a pair gets a result, so there is one warning.
     pub(crate) fn rival(&self, name: &str, exists: impl Fn(&str) -> bool) -> Option<Name> {
         let first = self.variants(name).next()?;
         let folded = folded(name);

@@ -40,7 +40,8 @@ pub(crate) fn parse_taking(
     })
 }
 
-/// A comment that ends at such a separator in an editor would hide the field after it.
+/// Refuses a Unicode line separator before a field. An editor shows a new line there, but YAML does
+/// not, so a comment could swallow the field.
 fn check_line_separators(text: &str) -> Result<(), Malformed> {
     let hides_a_field = |(at, separator): &(usize, &str)| {
         let mut rest_of_line =
@@ -67,7 +68,7 @@ struct StandIns {
 }
 
 impl StandIns {
-    /// Unicode noncharacters that the text holds neither as such nor as an escape.
+    /// Picks Unicode noncharacters that are not in the text, either literally or as an escape.
     fn absent_from(text: &str) -> Option<Self> {
         let lower = text.to_ascii_lowercase();
         let is_escaped = |c: char| {

@@ -1,7 +1,8 @@
-//! Bounds what the parser holds before it hands over a value.
+//! Limits how far the parser reads ahead, to bound its memory.
 //!
-//! A `[` or `{` that does not come straight after a key or `---` might start a key, so the parser
-//! keeps all of it until it closes, at over 100 bytes a token. The tree's limit would come too late.
+//! A `[` or `{` that does not come straight after a key or `---` might itself be a key. So the
+//! parser buffers all of it until it closes, at over 100 bytes a token. The tree's limit on values
+//! applies only after that, which is too late.
 
 use std::{borrow::Cow, cell::Cell};
 
@@ -9,14 +10,14 @@ use saphyr_parser::{Input, StrInput, input::SkipTabs};
 
 pub(super) const MAX_HELD_TOKENS: usize = 200_000;
 
-/// Enough for any key, however many values the file has.
+/// The parser may always buffer this many tokens, which is enough for any key.
 pub(super) const MIN_HELD_TOKENS: usize = 2000;
 
 pub(super) const TOO_LONG: &str = "the next `[` or `{` is too long: the limit is 200,000 values and punctuation marks, and less after 200,000 other values; open it straight after a key, on the same line, or split it";
 
 pub(super) const MARKER: &str = "--- ";
 
-/// Puts a marker before a JSON file, and returns the marker's line too.
+/// Puts `---` before a JSON file, so that the parser need not buffer it. Also returns that line.
 pub(super) fn mark_json(text: &str) -> (Cow<'_, str>, Option<usize>) {
     let (mut start, mut awaits_marker) = (0, false);
     for (line, number) in text.split_inclusive('\n').zip(1..) {
@@ -36,8 +37,8 @@ pub(super) fn mark_json(text: &str) -> (Cow<'_, str>, Option<usize>) {
     (text.into(), None)
 }
 
-/// Moves a bracket from the start of a line up to the key on `key_line`, where formatters such as
-/// Prettier do not leave it. Nothing else changes its position.
+/// Moves an opening bracket from the line below `key_line`, where Prettier puts it, to just after
+/// the key, so that the parser need not buffer it. Nothing else changes its position.
 pub(super) fn with_bracket_after_key(text: &str, key_line: usize) -> Option<String> {
     let (end_of_line, _) = text.match_indices('\n').nth(key_line.checked_sub(1)?)?;
     let (before, after) = (&text[..end_of_line], &text[end_of_line + 1..]);
@@ -52,7 +53,7 @@ pub(super) fn with_bracket_after_key(text: &str, key_line: usize) -> Option<Stri
     fits.then(|| format!("{before} {bracket}\n{indent} {rest}"))
 }
 
-/// Text that seems to end once the parser has scanned too many tokens without an event.
+/// Parser input that reports the end of the text once `tokens_left` tokens have been scanned.
 pub(super) struct Metered<'a> {
     pub(super) text: StrInput<'a>,
     /// The caller sets it before each event.
@@ -75,7 +76,8 @@ macro_rules! delegate {
 }
 
 impl Input for Metered<'_> {
-    /// The scanner looks for a byte order mark before each token, and not inside one.
+    /// Counts tokens. The scanner checks for a byte-order mark once before each, and never inside
+    /// one.
     #[inline]
     fn next_char_is(&self, c: char) -> bool {
         self.tokens_left.update(|left| left.saturating_sub((c == '\u{feff}').into()));

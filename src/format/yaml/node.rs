@@ -21,9 +21,9 @@ pub(crate) enum Value {
     Plain(Name),
     Quoted(Name),
     List(Rc<[Node]>),
-    /// Keys and values in turn, with duplicates and `<<` left for the reader.
+    /// Alternating keys and values. The reader deals with duplicates and `<<`.
     Map(Rc<[Node]>),
-    /// A mapping that was taken out of the tree as it was parsed, by the number that it was given.
+    /// A mapping that was read early and removed from the tree. The number identifies it.
     Taken(usize),
 }
 

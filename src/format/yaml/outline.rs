@@ -1,5 +1,5 @@
-//! Finds `enabled: false` by indentation and brackets alone, where the parser gives up or takes it
-//! for part of a value. What it finds can only take access away, so in doubt it finds one.
+//! Finds `enabled: false` from indentation and brackets alone, for text that the parser rejects or
+//! reads as part of a value. A ban only takes access away, so an unclear case counts as one.
 
 use std::collections::HashSet;
 
@@ -10,11 +10,11 @@ const ENABLED: &str = "enabled";
 const MAX_DEPTH: usize = 64;
 const MAX_KEY_BYTES: usize = 4096;
 
-/// A path keeps this many keys from each of its ends, which is enough to tell whose ban it is.
+/// A long path keeps only this many keys at each end, which is enough to tell whose ban it is.
 const PATH_ENDS: usize = 4;
 const TAB_WIDTH: usize = 8;
 
-/// Merges, code fences and document markers interrupt a mapping without ending it.
+/// Lines to skip: merge conflict markers, code fences and document markers do not end a mapping.
 const MARKERS: [&str; 7] = ["<<<<<<<", "=======", ">>>>>>>", "|||||||", "```", "---", "..."];
 
 /// A place where the text says `enabled: false`.
@@ -42,14 +42,14 @@ struct Frame<'a> {
     key: Name,
     column: usize,
     anchor: Option<&'a str>,
-    /// Its value began as text, so YAML takes the lines below for more of it.
+    /// Whether its value began as text, so that YAML reads the lines below as more of that text.
     holds_text: bool,
 }
 
 #[derive(Default)]
 struct Outline<'a> {
     frames: Vec<Frame<'a>>,
-    /// Those of a mapping with a ban, and those of a false value.
+    /// The anchors of mappings that hold a ban, and the anchors of false values.
     banned_anchors: HashSet<&'a str>,
     false_anchors: HashSet<&'a str>,
     /// The mappings with an `enabled` of their own, which wins over one that is merged in.
@@ -83,7 +83,7 @@ impl<'a> Outline<'a> {
     fn read_line(&mut self, line: &'a str, indent: usize, position: Position, is_last: bool) {
         if !line.starts_with('#') {
             let outer = self.frames.partition_point(|frame| frame.column < indent);
-            // A ban that is indented too little, among names, belongs to the name above it.
+            // A ban that is indented as if it were a user or a role belongs to the name above it.
             let is_stray = outer == 1 && split_word(line, true).0.eq_ignore_ascii_case(ENABLED);
             self.frames.truncate(outer + usize::from(is_stray && self.is_in_section()));
         }
@@ -94,7 +94,7 @@ impl<'a> Outline<'a> {
         let Some(before) = before_final_ban(line) else { return };
         let first_key = self.frames.get(outer).map_or("", |frame| frame.key.as_str());
         let is_password = PASSWORD_KEYS.iter().any(|key| first_key.eq_ignore_ascii_case(key));
-        // `mfa_enabled`, `mfa.enabled` and `mfaEnabled` are words of their own.
+        // `mfa_enabled`, `mfa.enabled` and `mfaEnabled` are other fields, not bans.
         let ends_a_longer_word =
             before.ends_with(['_', '-', '.']) || !line[before.len()..].starts_with(ENABLED);
         let is_appended = if has_comment {
@@ -227,7 +227,7 @@ fn is_false(word: &str) -> bool {
     FALSE_WORDS.iter().any(|known| word.trim_matches(['"', '\'']).eq_ignore_ascii_case(known))
 }
 
-/// What stands before the `enabled: false` that ends a line, if anything does.
+/// If a line ends with `enabled: false` and has text before that, returns the text.
 fn before_final_ban(line: &str) -> Option<&str> {
     let (key, value) = line.rsplit_once(':')?;
     let (before, word) = key.split_at_checked(key.len().checked_sub(ENABLED.len())?)?;

@@ -16,23 +16,28 @@ const MAX_DEPTH: usize = 32;
 /// Aliases may add this many values to a file, and one more for each of its bytes.
 const ALIAS_ALLOWANCE: usize = 1_000_000;
 
-/// A tree may hold this many values, or in a larger file one for each `BYTES_PER_VALUE`.
+/// The most values in a tree. A large file may have one for each `BYTES_PER_VALUE` instead.
+///
+/// This bounds memory. Each key, scalar and collection counts once. Anchors, buffered tokens and a
+/// bundle's users and roles count as the constants below say.
 const MAX_VALUES: usize = 1_000_000;
 const BYTES_PER_VALUE: usize = 4;
 
-/// An anchor costs about as much memory as this many values.
+/// A value with an anchor counts as this many, since it takes about that much memory.
 const VALUES_PER_ANCHOR: usize = 4;
 
-/// So does a token that the parser holds, and it keeps the room for the most that it has held.
+/// A token that the parser buffers counts as this many values. The buffer never shrinks, so its
+/// largest size counts for the rest of the file.
 const VALUES_PER_HELD_TOKEN: usize = 4;
 
-/// A node that is taken leaves one value in the tree, and at least this many with its taker.
+/// A user or role that [`Take`] removes from the tree still uses memory, so it counts as this many
+/// values. With its name and its placeholder in the tree, that makes four.
 const VALUES_FOR_THE_TAKER: usize = 2;
 
-/// The stack of open nodes gives back what it has beyond this.
+/// The stack of nodes may keep this much capacity when it shrinks.
 const SPARE_NODES: usize = 1 << 16;
 
-/// Each move means parsing again. A bundle has two sections.
+/// Each moved bracket means parsing the file again. Two is enough for a bundle's two sections.
 const MAX_MOVED_BRACKETS: usize = 2;
 
 const UNCLEAR_PASSWORD: &str =
@@ -44,8 +49,9 @@ const TABS: &str = "a tab cannot indent a line; indent with spaces";
 /// is unquoted and outside `[]` and `{}`.
 pub(super) type Restore<'a> = &'a dyn Fn(&str, bool) -> Option<Name>;
 
-/// Is offered each mapping two keys below the root, with the outer key, if no alias or merge can
-/// reach it. By returning a number, it has the tree keep only that.
+/// A callback that can read a bundle's users and roles early. It gets each mapping two keys below
+/// the root, with the outer key, unless an alias or a merge could refer to that mapping. If it
+/// returns a number, the tree keeps the number in place of the mapping.
 pub(crate) type Take<'a> = &'a mut dyn FnMut(&str, &Node) -> Option<usize>;
 
 /// The one document of `text`, which is blank if there is none.
@@ -85,14 +91,14 @@ pub(super) fn build(
 
 enum Ending {
     Whole(Node),
-    /// The parser would hold too much of what follows this line.
+    /// The parser would have to buffer too many tokens after this line.
     TooLongAfter {
         line: usize,
     },
 }
 
 struct Builder<'a> {
-    /// The line that the parser was given with a marker before it.
+    /// The line that `mark_json` put `---` before, whose columns need correcting.
     marked_line: Option<usize>,
     restore: Option<Restore<'a>>,
     take: Take<'a>,
@@ -166,7 +172,7 @@ impl Builder<'_> {
                     None => Some(Name::new(text)),
                 };
                 let text = restored.ok_or_else(|| Malformed::new(position, UNCLEAR_PASSWORD))?;
-                // Reading long text costs more, each time that an alias repeats it.
+                // Long text counts as several values, since each alias to it costs more to read.
                 let extent = Extent { values: 1 + text.len() / 32, depth: 0 };
                 let is_untyped = is_plain && tag.is_none_or(|tag| tag.suffix != "str");
                 let value = if is_untyped { Value::Plain(text) } else { Value::Quoted(text) };
@@ -180,7 +186,8 @@ impl Builder<'_> {
                 check_tag(tag.as_deref(), position)?;
                 self.check_depth(1, position)?;
                 let is_map = matches!(event, Event::MappingStart(..));
-                // The start of a block collection has no width, but for an unindented list's `-`.
+                // The start event of a block collection has an empty span, except for an unindented
+                // list's `-`.
                 let is_unindented_list = !is_map
                     && self.open.last().is_some_and(|parent| {
                         parent.is_map && parent.position.column + 1 >= position.column
@@ -238,7 +245,8 @@ impl Builder<'_> {
     }
 
     fn offer(&mut self, node: &Node) -> Option<usize> {
-        // The tree shares what an alias repeats, but whoever takes a node keeps a copy.
+        // Aliases share memory in the tree, but a taken node is a copy. So stop taking once they
+        // add much.
         if self.aliased_values > ALIAS_ALLOWANCE {
             return None;
         }
@@ -309,7 +317,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// The parser lets some tabs pass, but how deep a tab indents depends on the editor.
+    /// Refuses tabs as indentation. The parser allows some, but their width depends on the editor.
     fn check_indentation(&self, lines: RangeInclusive<u32>) -> Result<(), Malformed> {
         let first_from_here = self.tabbed_lines.partition_point(|line| line < lines.start());
         match self.tabbed_lines.get(first_from_here) {

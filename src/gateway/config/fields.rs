@@ -75,14 +75,16 @@ impl<'r, 't, 'n> Fields<'r, 't, 'n> {
         }
     }
 
-    /// Only an entry's first fault of this kind is reported, as the others often follow from it.
+    /// Reports an error unless `holds`. It is skipped after an earlier error, which is often the
+    /// cause.
     pub(super) fn require(&mut self, holds: bool, key: &str, otherwise: &str) {
         if !holds && !self.has_errors() {
             self.report.error(self.place_of(key), otherwise);
         }
     }
 
-    /// A template that leaves `host:` or `claims:` blank would widen what is let in.
+    /// A key's value, which must not be blank. A blank `host:` or `claims:` would let more requests
+    /// in.
     pub(super) fn given(&mut self, key: &str) -> Option<&'n Node> {
         let value = self.node(key)?;
         if value.is_null() {

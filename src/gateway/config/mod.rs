@@ -40,7 +40,8 @@ impl Config {
         Self::parse(path, &read_small_file(path)?).map_err(|invalid| invalid.error)
     }
 
-    /// Passes over `identities`, whose variables may be set only where the server runs.
+    /// Reads only the mounts. `identities` may use variables that are set only where the server
+    /// runs.
     pub(crate) fn read_mounts(path: &Path) -> Result<Vec<Mount>, SourceError> {
         let (mounts, diagnostics) = read_with(path, &read_small_file(path)?, |report, root| {
             let nodes = read_outline(report, root).mounts;

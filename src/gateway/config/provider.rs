@@ -78,7 +78,7 @@ pub(crate) enum Origin {
 pub(crate) struct Listed {
     /// `None` if the entry has an error.
     pub(crate) provider: Option<Provider>,
-    /// `None` if even that is unclear.
+    /// `None` if the entry's file or issuer could not be read either.
     pub(crate) origin: Option<Origin>,
 }
 
@@ -140,7 +140,7 @@ pub(super) fn read(report: &mut Report<'_>, node: &Node, config: &Path) -> Liste
     let provider = method.map(|method| Provider { auth_type, user_prefix, method });
     Listed {
         provider: provider.filter(|_| !fields.has_errors()),
-        // A lost `-` makes one entry of two.
+        // A repeated key may mean that a missing `-` has merged two entries.
         origin: origin.filter(|_| !fields.has_repeated_key()),
     }
 }

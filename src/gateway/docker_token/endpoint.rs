@@ -35,8 +35,8 @@ fn field(form: &[u8], name: &str) -> Option<Vec<u8>> {
     Some(percent_encoding::percent_decode(&spaced).collect())
 }
 
-/// No refresh token is ever issued. A client sends that grant when it has a secret and no user name,
-/// so it is taken for an issuer's token.
+/// The credentials in a form. This endpoint issues no refresh tokens. A client uses that grant when
+/// it has a secret and no user name, so the secret is treated as an issuer's token.
 fn credentials_in(form: &[u8]) -> Option<Basic> {
     match &field(form, "grant_type")?[..] {
         b"password" => Some(Basic::new(

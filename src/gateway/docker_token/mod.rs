@@ -1,7 +1,7 @@
 //! The tokens of Docker's sign-in flow.
 //!
-//! A token grants nothing. It holds a sealed [`Proof`] of the credential that it was issued for,
-//! and that credential is looked at again for each request. So a token stops working as soon as its
+//! A token grants nothing by itself. It holds an encrypted [`Proof`] of the credential that it was
+//! issued for, which is checked again for each request. So a token stops working as soon as its
 //! password or its issuer's key does.
 
 pub(super) mod endpoint;

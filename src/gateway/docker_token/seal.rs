@@ -12,7 +12,8 @@ use crate::{
 
 const MIN_KEY_CHARACTERS: usize = 32;
 
-/// The first seals, and any opens, so that a key can be replaced while its tokens are in use.
+/// The first key encrypts, and any key decrypts, so that keys can be rotated while tokens are in
+/// use.
 pub(super) struct Keys(Vec<LessSafeKey>);
 
 /// Anyone can ask for any number of tokens. This cipher stays safe if a random nonce repeats.

@@ -39,7 +39,7 @@ impl<'a> Authorization<'a> {
         Ok(Self::Basic(Basic::new(&decoded[..colon], &decoded[colon + 1..])))
     }
 
-    /// What would be the token, if it holds one.
+    /// The part that may be a token: the bearer token, or the password.
     pub(super) fn token(&self) -> &[u8] {
         match self {
             Self::Token(token) => token,

@@ -1,4 +1,4 @@
-//! Finds out who sent a request. Wrong credentials are never taken for none.
+//! Finds out who sent a request. Wrong credentials are refused, and never treated as anonymous.
 
 mod authorization;
 mod htpasswd;
@@ -31,7 +31,8 @@ pub(super) struct Identities {
 }
 
 impl Identities {
-    /// Files and keys that are followed already are kept, so that they outlast an outage.
+    /// Builds the next version. It reuses files and keys that are loaded already, in case they are
+    /// unreachable now.
     pub(super) fn replaced_by(
         &self,
         providers: Vec<Provider>,
@@ -61,9 +62,9 @@ impl Identities {
         Ok(next)
     }
 
-    /// For a gateway file with errors: what is left once the identities that it no longer lists
-    /// are taken away, or `None` if there are none such. Nothing new is taken from it, since a
-    /// mistake in its indentation can cut `claims` off an entry that then looks valid.
+    /// For a gateway file with errors: removes the identities that it no longer lists, or returns
+    /// `None` if there are none. Nothing is added, since bad indentation can cut `claims` off an
+    /// entry that then looks valid.
     pub(super) fn without_unlisted(&self, listed: &[Listed]) -> Option<Self> {
         let could_be = |entry: &Listed, own: &Provider| match &entry.provider {
             Some(provider) if self.providers().any(|running| running == provider) => {
@@ -110,7 +111,7 @@ impl Identities {
         self.identify_sender(&Authorization::parse(header)?, hashers).await
     }
 
-    /// Checks credentials now. Returns a proof for [`Self::recall`], and when it ends, if it does.
+    /// Checks credentials. Returns a proof for [`Self::recall`], and its expiry time if it has one.
     pub(super) async fn prove(
         &self,
         sent: Authorization<'_>,

@@ -23,8 +23,8 @@ pub(super) struct PasswordFile {
     pub(super) entries: Arc<Secret<Htpasswd>>,
 }
 
-/// For each name in the policy that `user` could stand for, the first file that names the user. That
-/// file decides, even if its line cannot be used.
+/// For each policy name that `user` could map to, the first file that lists the user. That file
+/// decides, even if the user's line is invalid.
 fn files_naming<'f>(
     files: &'f [PasswordFile],
     user: &str,
@@ -49,7 +49,7 @@ pub(super) async fn identify(
 ) -> Result<Arc<Identity>, Refusal> {
     let (mut naming, mut refusal) = (files_naming(files, user), WRONG);
     if naming.is_empty() {
-        // It costs a hash all the same, so that the time does not tell which users exist.
+        // Compute a hash anyway, so that timing does not reveal which users exist.
         let mut others = files.iter().map(|file| Arc::clone(&file.entries.current()));
         if let Some(entries) = others.find(|entries| !entries.is_empty() && !entries.names(user)) {
             entries.verify(user, password, converted.as_deref(), hashers).await?;

@@ -46,7 +46,7 @@ impl Identity {
         roles: Vec<String>,
         credential: Credential,
     ) -> Result<Arc<Self>, Refusal> {
-        // It would get the default role on top of what needs no credentials.
+        // Signing in as `anonymous` would add a default role to the anonymous user's grants.
         if user.is_empty() || user == ANONYMOUS {
             return Err(Refusal::wrong("nobody can sign in as `anonymous`"));
         }

@@ -2,7 +2,7 @@
 
 use crate::gateway::{Refusal, host::split_url};
 
-/// With one of these, some server takes another method or path than the request line's.
+/// Some servers let these headers override the method or the path in the request line.
 pub(crate) const OVERRIDES: [&str; 6] = [
     "destination",
     "x-http-method-override",
@@ -15,7 +15,7 @@ pub(crate) const OVERRIDES: [&str; 6] = [
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Headers<'a> {
     pub(crate) authorization: Option<&'a [u8]>,
-    /// The body may hold parameters, which beat those of the query.
+    /// A form body may hold parameters, which override those in the query.
     pub(super) has_form_body: bool,
     /// An override too, but ingress-nginx sets it to the request's own address.
     original_url: Option<&'a [u8]>,

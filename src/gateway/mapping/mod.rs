@@ -50,7 +50,7 @@ pub(crate) fn map<'m>(
         let mount = mount.ok_or(Refusal::NoMount)?;
         request.headers.check(request.target)?;
         let depth = mounts::segments_of(mount).count();
-        // An image's name runs to near the end of its path, so no part of that may be loose.
+        // An image's name takes up most of its path, so no segment of an OCI path may be ambiguous.
         let is_plain_read = matches!(request.method, "GET" | "HEAD") && mount.kind != Kind::Oci;
         let repository_ends = depth + usize::from(mount.repository.is_none());
         target.check_exact_before(if is_plain_read { repository_ends } else { usize::MAX })?;

@@ -1,4 +1,4 @@
-//! Finds a request's mount, and makes sure that no other reading leads to another.
+//! Finds a request's mount, and checks that no server could read its path as another mount's.
 
 use super::{HttpRequest, target::Segment};
 use crate::gateway::{

@@ -49,7 +49,8 @@ pub(super) fn need(
         {
             match (*endpoint, method) {
                 _ if is_read => only(name, "pull"),
-                // The policy has no action for deleting, and this one can destroy as much.
+                // The policy has no action for deleting, so use `overwrite`, which is as
+                // destructive.
                 ("manifests" | "blobs", "DELETE") => only(name, "overwrite"),
                 ("manifests", "PUT") if target.values("tag").next().is_some() => {
                     Err(Refusal::Ambiguous("the query names a second tag"))
@@ -72,7 +73,7 @@ pub(super) fn need(
     }
 }
 
-/// A refused mount costs little, as clients then upload the blob.
+/// Starting an upload, or mounting a blob. If a mount is refused, clients just upload the blob.
 fn upload(
     mount: &Mount,
     request: &HttpRequest<'_>,

@@ -19,8 +19,8 @@ pub(super) struct Target<'a> {
     /// Decoded as far as any server would, and without `.` and empty segments. The last is empty if
     /// the path ends with a slash.
     pub(super) segments: Vec<Segment<'a>>,
-    /// The first segment that servers read in different ways, by its position. All of those readings
-    /// stay inside the folder before it.
+    /// The index of the first segment that servers read in different ways. However it is read, the
+    /// path stays inside the folder before it.
     first_loose: Option<(usize, Looseness)>,
     query: &'a str,
 }
@@ -76,7 +76,7 @@ impl<'a> Target<'a> {
         }))
     }
 
-    /// Once a proxy has taken off a mount's path, `//a/b` can be read as the path `/b` on the host `a`.
+    /// Once a proxy strips a mount's path, `//a/b` can be read as the path `/b` on the host `a`.
     pub(super) fn without_authority_at(&self, depth: usize) -> Option<Vec<Segment<'a>>> {
         let (before, after) = (self.segments.get(..depth)?, self.segments.get(depth + 1..)?);
         (self.first_loose == Some((depth, Looseness::Empty))).then(|| [before, after].concat())
@@ -107,8 +107,8 @@ pub(super) fn decode(text: &str) -> Result<Cow<'_, str>, Refusal> {
         .map_err(|_| Refusal::Ambiguous("the target is not UTF-8"))
 }
 
-/// Returns its last reading, and whether that took more than one decoding. No reading on the way may
-/// lead out of its folder.
+/// Decodes a segment fully, and says whether that took more than one pass. It is refused if any
+/// pass gives a path that leaves its folder.
 fn read_segment(raw: &str) -> Result<(Segment<'_>, bool), Refusal> {
     let mut reading = decode(raw)?;
     let slashes = reading.matches('/').count();

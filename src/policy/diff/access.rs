@@ -6,7 +6,8 @@ use foldhash::fast::RandomState;
 
 use crate::policy::{Actions, Grants, Name, Target};
 
-/// Past this, naming exceptions would give each user of a shared role a group of its own.
+/// The most exceptions to name. With more, each user of a shared role could end up in its own
+/// group.
 const MAX_NAMED_EXCEPTIONS: usize = 5;
 
 const FEW_DOCUMENTS: usize = 8;
@@ -36,15 +37,15 @@ pub(super) enum Effect {
 }
 
 impl Effect {
-    /// The one of `effects` that this general one says enough about, once it admits to unnamed
-    /// exceptions. What a user keeps after a loss is worth naming; what it had before a gain is not.
+    /// Finds the one of `effects` that this general effect can stand for, if it is shown with
+    /// unnamed exceptions. Exceptions to a loss are worth naming; exceptions to a gain are not.
     pub(super) fn instance_among<'e>(&self, effects: &'e [Self]) -> Option<&'e Self> {
         let at = effects.binary_search_by_key(&self.subject(), Self::subject).ok()?;
         let Self::Action { direction, except, .. } = &effects[at] else { return None };
         (*direction == Direction::Gain || except.has_more).then_some(&effects[at])
     }
 
-    /// All but the exceptions, in the same order.
+    /// The effect without its exceptions. It sorts in the same order as the effect.
     fn subject(&self) -> Option<(Direction, &Target, Actions)> {
         let Self::Action { direction, target, action, .. } = self else { return None };
         Some((*direction, target, *action))
@@ -130,7 +131,7 @@ impl<'a> Access<'a> {
         }
     }
 
-    /// Merges each side's documents, if that costs less than searching each so many times.
+    /// Merges each side's documents into one, if that is cheaper than `searches` searches of each.
     pub(super) fn prepare_for(&mut self, searches: usize) {
         for side in [&mut self.old, &mut self.new] {
             let entries = || side.grants.iter().flat_map(|grants| grants.entries());
@@ -143,7 +144,7 @@ impl<'a> Access<'a> {
         }
     }
 
-    /// Forgets the changes that the other side has anyway, as when a role is renamed.
+    /// Drops changed entries that the other side grants anyway, as when a role is renamed.
     pub(super) fn drop_covered_changes(&mut self) {
         self.prepare_for(self.change_count());
         self.old.drop_covered_by(&self.new);
@@ -213,8 +214,8 @@ impl<'a> Side<'a> {
     fn beyond(&self, other: &Self, direction: Direction) -> Effects {
         let mut effects = Effects::new();
         for (target, actions) in &self.unshared {
-            // Names are endless, so only an equal or wider target can cover this one whole.
-            // A wider one on this side has an effect of its own.
+            // A wildcard covers endless names, so only an equal or wider target can cover this one.
+            // If this side has a wider one, that is reported instead.
             let covered = other.on(target) | other.on_wider(target) | self.on_wider(target);
             for action in actions.without(covered).each() {
                 let except = other.within(target, action);
@@ -223,7 +224,8 @@ impl<'a> Side<'a> {
         }
         if !effects.is_empty() && self.has_all_permission() && !other.has_all_permission() {
             if direction == Direction::Gain {
-                // "Everything" says it all, and lets users with different grants share a group.
+                // `all_permission` covers the other effects. Dropping them lets more users share a
+                // group.
                 effects.clear();
             }
             effects.push(Effect::AllPermission(direction));

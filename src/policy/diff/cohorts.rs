@@ -1,5 +1,5 @@
-//! Sorts users into cohorts whose access is bound to change alike, so that a change to a role is
-//! worked out once and not for each of its members.
+//! Groups users into cohorts whose access must change in the same way, so that a change to a role
+//! is worked out once and not for each member.
 
 use std::{
     borrow::Cow,
@@ -27,7 +27,7 @@ pub(super) struct Comparison<'a> {
 /// Roles, each with whether it is held before and after.
 type Roles<'a> = Vec<(&'a Name, [bool; 2])>;
 
-/// What a user holds, in the order in which users are told apart.
+/// A user's roles and grants. The fields are in the order in which users are sorted into cohorts.
 struct Holdings<'a> {
     name: &'a Name,
     is_barred: [bool; 2],
@@ -60,7 +60,7 @@ impl<'a> Comparison<'a> {
         Self { policies: [old, new], roles }
     }
 
-    /// Calls `visit` for each cohort, with as much of its access as bears on the change.
+    /// Calls `visit` for each cohort, with the part of its access that is relevant to the change.
     pub(super) fn for_each_cohort(
         &self,
         defaults: &Defaults<'_>,
@@ -92,7 +92,7 @@ impl<'a> Comparison<'a> {
         }
     }
 
-    /// Those whose access could change. A default role reaches everyone.
+    /// The users whose access could change. A change to a default role can affect all of them.
     fn users_in_reach(&self, defaults: &Defaults<'_>) -> BTreeSet<&'a Name> {
         let [old, new] = self.policies;
         let is_changed = |role: &Name| self.roles.get(role).is_some_and(|part| part.is_changed);
@@ -129,7 +129,7 @@ impl<'a> Comparison<'a> {
         Holdings { name, is_barred, changed_roles, changed_grants, steady_roles, steady_grants }
     }
 
-    /// Steady grants matter only where they overlap a change, to the users or to a default role.
+    /// Drops unchanged grants that overlap no change, either to these users or to a default role.
     fn drop_irrelevant(
         &self,
         changed: &Access<'_>,

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::policy::{Grants, Name, documents::auth_type_of};
 
-/// The default roles, which are known by their positions.
+/// The default roles, identified by their indexes.
 #[derive(Default)]
 pub(super) struct Defaults<'a> {
     /// Sorted by authentication type.
@@ -27,7 +27,7 @@ pub(super) struct DefaultRole<'a> {
     on_anyone: Effects,
 }
 
-/// How the effects on anyone bear on the users who do have files, by role and effect.
+/// How each effect of a default role applies to users who have files, by role and effect.
 #[derive(Default)]
 pub(super) struct Reaches(BTreeMap<(usize, usize), Reach>);
 
@@ -62,7 +62,8 @@ impl<'a> Defaults<'a> {
         !self.changed.is_empty()
     }
 
-    /// Under any other role, a user has its own effects and those on anyone, and no more.
+    /// The default roles that interact with this user's access. Under any other, the user's own
+    /// effects and the role's effects simply add up.
     pub(super) fn bearing_on(&self, user: &Access<'_>) -> BTreeSet<usize> {
         let mut bearing: BTreeSet<_> = match user.is_barred() {
             [true, false] | [false, true] => return (0..self.roles.len()).collect(),
@@ -79,7 +80,7 @@ impl<'a> Defaults<'a> {
         bearing
     }
 
-    /// What changes for a cohort, apart from what it shares with everyone of an authentication type.
+    /// What changes for a cohort, beyond what changes for everyone of an authentication type.
     pub(super) fn effects_on(
         &self,
         cohort: usize,
@@ -128,7 +129,8 @@ impl<'a> Defaults<'a> {
         by_sign_in
     }
 
-    /// The effects on anyone, by authentication type and the cohorts that they miss.
+    /// Each default role's effects, by authentication type and the cohorts that they do not apply
+    /// to.
     pub(super) fn into_effects(
         self,
         mut reaches: Reaches,

@@ -21,14 +21,14 @@ use super::{
 /// The authentication types under which a change reaches a named user.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum SignIn {
-    /// Any type but these, whose default roles make up for the change; also no type at all.
+    /// Every type but these, whose default roles cancel the change. It includes having no type.
     AnyBut(Vec<Name>),
     Only(Vec<Name>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Who {
-    /// Every user of an authentication type, with or without a file, but for some.
+    /// Every user of an authentication type, with or without a file, except those listed.
     Anyone {
         auth_type: Name,
         except: Vec<Name>,
@@ -52,7 +52,7 @@ pub(crate) struct Change {
 #[derive(Debug)]
 pub(crate) struct Group {
     pub(crate) who: Who,
-    /// Set when the changes come with `all_permission` or go with it.
+    /// Set if `all_permission` is gained or lost.
     pub(crate) all_permission: Option<Direction>,
     /// Gains first.
     pub(crate) changes: Vec<Change>,
@@ -133,7 +133,7 @@ pub(crate) fn diff(old: &Policy, new: &Policy) -> Vec<Group> {
     groups
 }
 
-/// The roles whose grants differ, but that could be held only through a caller's word.
+/// The changed roles that no user lists, and that apply only if a caller supplies them.
 pub(crate) fn unlisted_changed_roles<'a>(old: &'a Policy, new: &'a Policy) -> BTreeSet<&'a str> {
     let grants = |policy: &'a Policy, name| policy.roles.get(name).and_then(Role::grants_in_effect);
     let changed = new.roles.changes(&old.roles).map(|(name, _)| name.as_str());

@@ -19,7 +19,7 @@ type Choices = SmallVec<[Wanted; 2]>;
 /// A type, a repository and an image.
 type Search = (PermissionType, Wanted, Wanted);
 
-/// Grants, each with the number of its owner, under every search that should find them.
+/// An index of grants, each with its owner's number, stored under every search that should find it.
 #[derive(Default)]
 pub(super) struct Overlaps(HashMap<Search, Vec<(Actions, usize)>, RandomState>);
 

@@ -1,4 +1,4 @@
-//! Counts the work for shapes in which two things grow at once.
+//! Counts the work that a diff does when two dimensions of a policy grow together.
 
 use super::*;
 use crate::policy::{Grants, User};

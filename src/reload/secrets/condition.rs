@@ -55,13 +55,13 @@ pub(crate) struct Condition {
 }
 
 impl Condition {
-    /// What is in use is not what the source says now.
+    /// Whether the latest read or fetch failed, so that what is in use may be out of date.
     pub(crate) fn is_stale(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 }
 
-/// A warning names a line to mend. More than these would drown the log, and `validate` lists them.
+/// The most warnings to log for one read. `validate` lists the rest.
 const MAX_LOGGED_WARNINGS: usize = 20;
 
 pub(crate) fn log_warnings(diagnostics: &[Diagnostic]) {

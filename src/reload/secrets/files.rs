@@ -11,7 +11,7 @@ use crate::source::{
     fs::{Disk, Layout},
 };
 
-/// Looking at a few files is cheap, and uses up none of the user's inotify instances.
+/// These files are polled, which is cheap and needs none of the user's limited inotify instances.
 const POLL_INTERVAL: Duration = Duration::from_millis(500);
 
 pub(crate) fn fault(path: &Path, cause: &str) -> SourceError {
@@ -28,17 +28,17 @@ impl Files {
         Self { files: paths.iter().cloned().map(File::new).collect(), notifier }
     }
 
-    /// Blocks until the next look is due; `None` once nobody wants the files.
+    /// Blocks until the next poll is due. Returns `None` once the files are no longer followed.
     pub(super) fn wait(&self) -> Option<Trigger> {
         self.notifier.wait(Instant::now() + POLL_INTERVAL)
     }
 
-    /// The first look, which waits for a writer.
+    /// Reads the files for the first time, waiting for any writer to finish.
     pub(super) fn settle(&mut self) {
         while self.refresh(Trigger::Start).is_none() && self.wait().is_some() {}
     }
 
-    /// Whether anything changed since it last said so; `None` while a file is not settled.
+    /// Whether anything has changed since the last result; `None` while a file is still changing.
     pub(super) fn refresh(&mut self, trigger: Trigger) -> Option<bool> {
         let unsettled = self
             .files
@@ -55,7 +55,7 @@ impl Files {
 
     pub(super) fn contents(&self) -> Result<Vec<&[u8]>, SourceError> {
         let contents = self.files.iter().map(|file| match (&file.outage, &file.content.0) {
-            // Docker makes one where a mounted file is missing.
+            // Docker creates a folder when the file to mount does not exist.
             (Some(_), _) | (None, Err(_)) if file.path.is_dir() => {
                 Err(fault(&file.path, "this is a folder, not a file"))
             }
@@ -70,7 +70,7 @@ struct File {
     path: PathBuf,
     follower: Follower<Disk>,
     content: Bytes,
-    /// Why the content is not the file's.
+    /// Why the file cannot be read now, so that `content` is out of date.
     outage: Option<String>,
     has_changed: bool,
 }
@@ -87,7 +87,8 @@ impl File {
         Self { path, follower, content: Bytes(Ok(Vec::new())), outage: None, has_changed: false }
     }
 
-    /// Returns whether the file is settled. A certificate must not be paired with its old key.
+    /// Returns whether the file has stopped changing. Callers wait for all of the files, so that a
+    /// new certificate is not paired with the old key.
     fn refresh(&mut self, trigger: Trigger, notifier: &Notifier) -> bool {
         let own =
             |_: &_, content: Content<'_>| Bytes(content.map(<[u8]>::to_vec).map_err(str::to_owned));

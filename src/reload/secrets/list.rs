@@ -5,9 +5,9 @@ use std::path::Path;
 use super::{Reading, files::fault};
 use crate::format::encoding::decode;
 
-/// Each secret with its line. Blank lines and `#` comments are left out.
+/// Each secret with its line number. Blank lines and `#` comments are left out.
 ///
-/// The good lines apply beside a bad one, which is an error. A file with no good line has no value.
+/// A bad line is an error, but the good lines still apply. A file with no good line has no value.
 pub(crate) fn read_list(
     path: &Path,
     bytes: &[u8],

@@ -1,4 +1,4 @@
-//! Follows files of credentials, with the same care for writers and swaps as a policy gets.
+//! Reloads files of credentials. As for a policy, it waits for writers and follows symlink swaps.
 
 mod condition;
 mod files;
@@ -24,13 +24,13 @@ use crate::{
     text::printable,
 };
 
-/// A look at the files that takes this long is stuck, as on a dead NFS mount.
+/// Files that cannot be read completely for this long are reported, as on a dead NFS mount.
 const STUCK_AFTER: Duration = Duration::from_secs(30);
 
-/// What was made of the files' contents.
+/// The result of parsing the files.
 pub(crate) struct Reading<T> {
-    /// It replaces the value in use, even beside an error: a mistake in one entry must not keep
-    /// another that was removed.
+    /// It replaces the value in use even if there is an error, so that a mistake in one entry does
+    /// not delay the removal of another.
     pub(crate) value: Option<T>,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) error: Option<SourceError>,
@@ -66,7 +66,7 @@ pub(crate) struct Secret<T> {
     notifier: CloseOnDrop,
 }
 
-/// What the following thread publishes.
+/// What the reload thread publishes.
 struct Shared<T> {
     kind: CredentialKind,
     name: String,
@@ -102,8 +102,8 @@ impl<T: Send + Sync + 'static> Secret<T> {
         Ok(secret)
     }
 
-    /// Holds `empty` until the file can be used. It waits for the first look no longer than
-    /// `patience`, so that a slow file holds nothing else back.
+    /// Uses `empty` until the file can be read. It waits at most `patience` for the first read, so
+    /// that a slow file delays nothing else.
     #[cfg(feature = "gateway")]
     pub(crate) fn follow_when_ready(
         kind: CredentialKind,
@@ -173,7 +173,7 @@ impl<T: Send + Sync + 'static> Secret<T> {
             let cause = "it has not been readable as a whole for 30 s, so changes to it do not apply; check its writer and its file system";
             diagnostics.insert(0, Diagnostic::error(name, cause));
         }
-        // Of several files, the one at fault is the one to name.
+        // If there are several files, name the one with the error.
         let at_fault = diagnostics.iter().find(|found| found.is_error() && !found.file.is_empty());
         let name = at_fault.map_or(name, |found| &found.file).clone();
         Condition { kind: *kind, name, diagnostics }

@@ -12,7 +12,7 @@ pub(crate) struct Credentials {
     pub(crate) tls: Option<Secret<Tls>>,
     pub(crate) checks_client_certificates: bool,
     pub(crate) tokens: Option<Secret<Tokens>>,
-    /// It holds those of end users.
+    /// The gateway, which holds the credentials of end users.
     #[cfg(feature = "gateway")]
     pub(crate) gateway: Option<std::sync::Arc<crate::gateway::Gateway>>,
 }

@@ -43,7 +43,8 @@ pub(crate) fn follow(paths: Vec<PathBuf>) -> Result<Secret<Tls>, SourceError> {
             Reading::of(tls, Vec::new())
         }
         Err((at, cause)) => {
-            // A bad certificate or key must not keep a CA that was removed.
+            // Apply new client CAs even if the certificate or key is bad, so that removing a CA
+            // takes effect.
             let value = match (&in_use[..], files.get(CLIENT_CA)) {
                 ([chain, key, _], Some(new)) if at != CLIENT_CA => {
                     server_config(&[chain, key, new]).ok()
@@ -90,7 +91,8 @@ fn server_config(files: &[&[u8]]) -> Result<Tls, (usize, String)> {
         rustls::Error::InconsistentKeys(_) => (KEY, "the key cannot be used with the certificate: it belongs to another one, or spells out its curve in place of naming it".to_owned()),
         _ => (KEY, format!("the key cannot be used{described}; use RSA of 2,048 to 8,192 bits, ECDSA on P-256, P-384 or P-521, or Ed25519")),
     })?;
-    // A resumed session checks no certificate, so it would outlive one, or its CA's removal.
+    // Turn resumption off. It skips the certificate check, so a session could outlive an expiry or
+    // the removal of a CA.
     (config.session_storage, config.send_tls13_tickets) = (Arc::new(NoServerSessionStorage {}), 0);
     config.alpn_protocols = vec![b"h2".to_vec()];
     let http2 = Arc::new(config.clone());

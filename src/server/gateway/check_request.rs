@@ -1,4 +1,4 @@
-//! The fields of Envoy's `CheckRequest` that bear on a decision, under Envoy's own numbers.
+//! The fields of Envoy's `CheckRequest` that affect a decision, with Envoy's field numbers.
 //!
 //! The rest, such as metadata, is skipped and costs no memory. A header is a slice of the message.
 
@@ -8,7 +8,7 @@ use tonic::Status;
 
 use crate::server::unary::{self, count_at};
 
-/// The numbers of the fields on the way to each form of header.
+/// The paths of field numbers that lead to each form of header.
 const HEADERS: [&[u32]; 2] = [&[1, 4, 2, 3], &[1, 4, 2, 13, 1]];
 
 /// Envoy admits 100 unless it is told otherwise.

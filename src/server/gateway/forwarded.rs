@@ -39,7 +39,7 @@ pub(super) const X_ORIGINAL: Family = Family {
 enum Field<'h> {
     Absent,
     One(&'h str),
-    /// It stands twice, or is not UTF-8.
+    /// The header appears twice, or is not UTF-8.
     Unclear,
 }
 

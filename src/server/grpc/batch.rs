@@ -1,4 +1,4 @@
-//! `BatchAuthorize`. A batch is weighed before it is decoded, and a large one is decoded in its turn.
+//! `BatchAuthorize`. A batch is measured first, and a large one waits in the queue to be decoded.
 
 use std::{
     sync::Arc,
@@ -25,7 +25,7 @@ use crate::{
     telemetry::{Method, Span},
 };
 
-/// The numbers of the fields on the way to each.
+/// The paths of field numbers that lead to a batch's items and their roles.
 const ITEMS: &[u32] = &[1];
 const ROLES: &[u32] = &[1, 1, 3];
 
@@ -40,7 +40,7 @@ const MAX_QUICK: Weight = Weight { items: 1000, roles: 10_000, wire_bytes: 512 <
 const TIME_SLICE: Duration = Duration::from_micros(500);
 const ITEMS_BETWEEN_CLOCK_READS: usize = 32;
 
-/// A short name takes a place in a list with room to grow, and an allocation.
+/// The memory of one short role name: its slot in a list with spare capacity, and an allocation.
 const BYTES_PER_ROLE: usize = 2 * size_of::<String>() + 8;
 
 /// A batch's reply holds this besides its results.
@@ -99,7 +99,7 @@ pub(super) async fn answer(
         return Ok(handling.end(reply)?);
     }
     let slow = SlowCall { timeout: timeout_of(&call), bytes: weight.bytes_in_memory() };
-    // From here on its places in the queue stand for its memory.
+    // From here on, the queue accounts for the batch's memory.
     let (bytes, span) = (message.into_bytes(), handling.span.clone());
     let answer = move |service: &Service, abandoned: &CancellationToken| {
         let requests = match unary::decode::<BatchAuthorizeRequest>(bytes) {

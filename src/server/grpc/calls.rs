@@ -1,4 +1,4 @@
-//! Takes in a call to `PolicyService`, bounds what it can decode into, and hands it on.
+//! Reads a call to `PolicyService`, limits the memory that decoding it can take, and dispatches it.
 
 use std::sync::Arc;
 
@@ -18,7 +18,7 @@ use crate::{
     service::MAX_REPLY_BYTES,
 };
 
-/// The numbers of the fields on the way to a subject's roles.
+/// The path of field numbers that leads to a subject's roles.
 const ROLES: &[u32] = &[1, 3];
 
 /// Ten times what a subject may have, so that a caller's mistake still gets the usual answer.
@@ -30,7 +30,7 @@ pub(super) enum Route {
     Batch,
     ListPermissions,
     ListSubjects,
-    /// It takes no room for its reply, so that an operator can ask even under overload.
+    /// Its reply is exempt from the memory limit, so that an operator can ask even under overload.
     Status,
 }
 

@@ -38,7 +38,7 @@ fn slow_call(call: &Request<impl prost::Message>, more_bytes: usize) -> SlowCall
     SlowCall { timeout: timeout_of(call), bytes: call.get_ref().encoded_len() + more_bytes }
 }
 
-/// A short name takes many times its text: a place in a list with room to grow, and an allocation.
+/// The memory of the roles beyond their text: a slot in a list and an allocation for each.
 fn bytes_for_roles(subject: Option<&proto::Subject>) -> usize {
     let roles = subject.map(|subject| &subject.roles);
     roles.map_or(0, |roles| roles.capacity() * size_of::<String>() + roles.len() * 8)
@@ -58,7 +58,8 @@ impl Handlers {
         Ok(proto::AuthorizeResponse { allowed, reason, revision, explanation })
     }
 
-    /// A slow listing that has begun is finished for the cache, where a retry finds it.
+    /// Runs a listing. A slow one finishes even if its caller leaves, so that a retry finds it
+    /// cached.
     async fn list<T: Send + 'static>(
         &self,
         is_quick: bool,
@@ -75,7 +76,7 @@ impl Handlers {
 
 #[tonic::async_trait]
 impl PolicyService for Handlers {
-    /// [`super::calls`] answers this and the next without tonic.
+    /// [`super::calls`] answers `Authorize` and `BatchAuthorize` without tonic.
     async fn authorize(
         &self,
         _: Request<proto::AuthorizeRequest>,

@@ -1,5 +1,5 @@
-//! Reflection. tonic's own ends the stream at an unknown name, where the protocol has an error
-//! message and goes on.
+//! Reflection. tonic's version ends the stream at an unknown name, but the protocol says to send an
+//! error message and continue.
 
 use std::{pin::Pin, sync::Arc};
 
@@ -111,7 +111,7 @@ fn defines(file: &FileDescriptorProto, symbol: &str) -> bool {
                 || below(symbol, message.name())
                     .is_some_and(|inner| in_scope(inner, &message.nested_type, &message.enum_type))
         };
-        // An enum's values stand beside it.
+        // An enum's values are in the same scope as the enum, not inside it.
         messages.iter().any(in_message)
             || enums.iter().flat_map(|it| &it.value).any(|value| value.name() == symbol)
             || enums

@@ -13,7 +13,7 @@ use tokio_util::sync::WaitForCancellationFutureOwned;
 use tonic::{Status, body::Body};
 
 pub(super) enum Lifetime {
-    /// A closing connection waits for it. Each such call holds a clone, which is how they are counted.
+    /// A closing connection waits for this call. It counts such calls by the clones of this `Arc`.
     Unary(#[expect(dead_code, reason = "only its reference count matters")] Arc<()>),
     /// The call is a stream, and ends when the connection starts to close.
     Stream(Pin<Box<WaitForCancellationFutureOwned>>),

@@ -122,7 +122,7 @@ impl Connection {
         connection.as_mut().graceful_shutdown();
         closing.cancel();
         let given_up = async {
-            // An aged connection gets the grace period. In a drain, it gets until it falls silent.
+            // An aged connection gets the grace period. In a drain, it stays open until it is idle.
             if draining.run_until_cancelled(sleep(limits.max_connection_age_grace)).await.is_none()
             {
                 let mut seen = None;
@@ -145,7 +145,7 @@ impl Connection {
     }
 }
 
-/// Returns when a connection should close: `false` if its peer never began to speak.
+/// Waits until a connection should close. Returns `false` if the peer never finished its handshake.
 async fn time_to_close(
     handshake_ends: Instant,
     max_age: Duration,

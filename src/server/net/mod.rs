@@ -1,4 +1,4 @@
-//! Listeners, connections and shutdown. It carries HTTP requests to a [`Front`], whatever they mean.
+//! Listeners, connections and shutdown. It passes HTTP requests to a [`Front`] unexamined.
 
 mod body;
 mod connection;

@@ -1,4 +1,4 @@
-//! TCP and Unix sockets, behind one face.
+//! One interface for TCP and Unix sockets.
 
 use std::{
     fmt, fs, io,
@@ -18,7 +18,7 @@ pub(crate) enum Listener {
     Unix(UnixListener, SocketFile),
 }
 
-/// Removed with its listener, unless a successor has taken its place.
+/// The socket's file. It is removed with its listener, unless another process has replaced it.
 pub(crate) struct SocketFile {
     path: PathBuf,
     inode: u64,
@@ -32,7 +32,7 @@ impl Drop for SocketFile {
     }
 }
 
-/// A connection that no runtime has yet, since it is registered with the one that will serve it.
+/// A connection that is not registered with a runtime yet. The worker that serves it does that.
 pub(super) enum Accepted {
     Tcp(std::net::TcpStream, SocketAddr),
     Unix(std::os::unix::net::UnixStream),

@@ -1,5 +1,5 @@
-//! One single-threaded runtime for each CPU. A connection stays on one, so a call never crosses
-//! threads, which tokio's work-stealing runtime pays for with over a third of its throughput.
+//! One single-threaded runtime for each CPU. A connection stays on one, so a call never moves
+//! between threads. Such moves cost tokio's work-stealing runtime over a third of its throughput.
 
 use std::{future, io, thread};
 

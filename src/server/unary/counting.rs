@@ -1,10 +1,10 @@
-//! Counts a message's repeated fields without decoding it. An empty item takes two bytes on the wire,
-//! and dozens in memory.
+//! Counts a message's repeated fields without decoding it. An empty item takes two bytes on the
+//! wire, but dozens in memory.
 
 use prost::encoding::{self, DecodeContext, WireType};
 
-/// How often the last field of `path` stands inside the fields before it. It stops at anything
-/// malformed, where decoding stops too.
+/// Counts the fields at `path`, a list of nested field numbers. It stops at anything malformed,
+/// where decoding stops too.
 pub(in crate::server) fn count_at(mut message: &[u8], path: &[u32]) -> usize {
     let Some((wanted, deeper)) = path.split_first() else { return 1 };
     let mut count = 0;

@@ -15,7 +15,7 @@ use super::{
     room::{Room, SMALL_BYTES, Share},
 };
 
-/// A stalled sender gives its room back after this.
+/// How long a message may take to arrive, so that a stalled sender does not hold memory for ever.
 const LONGEST_ARRIVAL: Duration = Duration::from_secs(60);
 
 pub(in crate::server) struct Intake {
@@ -31,7 +31,7 @@ pub(in crate::server) struct Arrived {
 }
 
 impl Arrived {
-    /// Gives its room back, for a caller that accounts for the message in another way.
+    /// Releases its share of the memory limit, for a caller that accounts for it in another way.
     pub(in crate::server) fn into_bytes(self) -> Bytes {
         self.bytes
     }

@@ -1,7 +1,7 @@
 //! Calls with one message each way, on both ports.
 //!
-//! tonic would decode a message before anything could weigh it, and its streaming codec costs more
-//! than a decision does.
+//! These bypass tonic, which would decode a message before its size in memory could be checked, and
+//! whose streaming codec costs more than a decision does.
 
 mod counting;
 mod intake;

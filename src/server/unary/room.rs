@@ -6,7 +6,7 @@ use bytes::Bytes;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tonic::Status;
 
-/// A message up to this size needs no room, so large ones can never crowd out a decision.
+/// A message up to this size is exempt from the limit, so large ones never crowd out a decision.
 pub(super) const SMALL_BYTES: usize = 16 << 10;
 
 const ROOM_BYTES: usize = 64 << 20;
@@ -50,7 +50,7 @@ impl Room {
         Ok(())
     }
 
-    /// The same reply, which takes room until the caller has read it or has gone.
+    /// Wraps a reply so that it counts towards the limit until the caller has read it or has gone.
     pub(in crate::server) fn hold(&self, bytes: Bytes) -> Result<Bytes, Status> {
         if bytes.len() <= SMALL_BYTES {
             return Ok(bytes);

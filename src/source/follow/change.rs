@@ -9,7 +9,7 @@ use crate::{format::FileState, policy::Bans};
 pub(super) struct Waits {
     /// How long a change must stay the same when nothing says that it is finished.
     pub(super) quiet: Duration,
-    /// The same, where a mistake would lift a ban.
+    /// A longer wait, for a change that would lift a ban if it were applied too early.
     pub(super) long: Duration,
     /// When a change that cannot be applied is reported, and stops holding back later ones.
     pub(super) overdue: Duration,
@@ -23,13 +23,13 @@ impl Waits {
     };
 }
 
-/// What is known of whether a change is finished.
+/// What is known about whether a change is finished.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Evidence {
-    /// Only a listing shows it.
+    /// No event announced it; a listing found it.
     Listed,
     Event(Event),
-    /// It came with a whole generation.
+    /// It came with a swap of the whole tree, or of a folder above it.
     Swapped,
     /// It is read for the first time, or again, and is not known to have changed.
     AtRest,
@@ -39,12 +39,12 @@ pub(super) enum Evidence {
 pub(super) struct Change<P> {
     pub(super) file: File<P>,
     pub(super) evidence: Evidence,
-    /// Its generation applies with it or not at all.
+    /// Whether it is part of a swapped-in tree, whose files must all apply together.
     pub(super) is_of_a_generation: bool,
     pub(super) noticed: Instant,
-    /// Changes that were noticed before this time are sure to have come first.
+    /// The earliest time at which it may have happened. Changes noticed before then came first.
     pub(super) earliest: Instant,
-    /// When it was last seen to move.
+    /// When the file was last seen to change.
     pub(super) latest: Instant,
     /// What the file said of its user before; `Enabled` for any other file.
     pub(super) previous: FileState,
@@ -55,7 +55,7 @@ pub(super) struct Change<P> {
     /// It has been read in this turn, or needs no reading.
     pub(super) can_be_applied: bool,
     pub(super) obstacle: Option<Obstacle>,
-    /// A writer was seen at work, so a close may be another process's, such as `touch`.
+    /// A writer has been seen, so a close event may come from another process, such as `touch`.
     pub(super) has_met_writer: bool,
 }
 
@@ -77,7 +77,8 @@ impl<P> Change<P> {
         }
     }
 
-    /// Takes a newer look at the file. `evidence` is `None` if nothing was heard of it.
+    /// Records a newer observation of the file. `evidence` is `None` if no event or swap concerns
+    /// it.
     pub(super) fn update(&mut self, file: File<P>, evidence: Option<Evidence>, now: Instant) {
         if evidence.is_some() || file.entry != self.file.entry {
             self.evidence = evidence.unwrap_or(Evidence::Listed);
@@ -87,8 +88,8 @@ impl<P> Change<P> {
         self.file = file;
     }
 
-    /// Whether its user would be let in if the file were taken for gone. An invalid file may be a
-    /// misspelt ban.
+    /// Whether the file keeps its user out, so that removing it would let the user in. An invalid
+    /// file counts, since it may be a misspelt ban.
     pub(super) fn shuts_out(&self) -> bool {
         self.previous == FileState::Invalid || self.holds_ban()
     }
@@ -104,13 +105,15 @@ impl<P> Change<P> {
         let is_finished = self.evidence == Evidence::Event(Event::Finished);
         match self.file.entry {
             _ if matches!(self.evidence, Evidence::Swapped | Evidence::AtRest) => None,
-            // Removals wait for each other, so that a tree being deleted is seen to go.
+            // Each removal restarts the wait, so that deleting a whole tree is recognised as an
+            // outage.
             Entry::Absent if self.shuts_out() => Some(last_removal + waits.long),
             Entry::Absent => {
                 let after_the_rest = (last_removal + waits.quiet).min(self.noticed + waits.long);
                 Some(after_the_rest.max(self.latest + waits.quiet))
             }
-            // A truncation shows before its event does, and on NFS it is all that shows.
+            // An empty file may be a write in progress: the truncation is visible before its event
+            // arrives, and NFS sends no event at all.
             Entry::File(version) if version.size == 0 => {
                 let is_harmless = is_finished && !self.shuts_out();
                 Some(self.latest + if is_harmless { waits.quiet } else { waits.long })
@@ -148,8 +151,8 @@ impl<P> Change<P> {
     }
 }
 
-/// The time from which changes are held back: none may overtake an earlier one that is waiting.
-/// Each item is a change that holds back others, and whether it is ready itself.
+/// Changes apply in order. Returns the time from which they must wait for an earlier one. Each item
+/// is a change that can hold back others, and whether it is ready itself.
 pub(super) fn held_back_from<'a, P: 'a>(
     changes: impl Iterator<Item = (&'a Change<P>, bool)> + Clone,
 ) -> Option<Instant> {

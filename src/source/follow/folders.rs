@@ -26,7 +26,7 @@ pub(super) struct Losses {
     pub(super) has_a_removal: bool,
 }
 
-/// Something else stands there, and a swap that is new leads to it.
+/// Whether the folder or file is a different one now, reached through a new symlink or rename.
 fn is_swap(old: &Origin, new: &Origin) -> bool {
     old.identity != new.identity && new.swaps.iter().any(|way| !old.swaps.contains(way))
 }
@@ -38,8 +38,8 @@ impl<'a> Comparison<'a> {
         Self { old, new, has_a_swap }
     }
 
-    /// Whether what is at `key`, or its absence, came with a whole generation. A link that moves
-    /// elsewhere says nothing about it.
+    /// Whether a swap put the entry at `key` in place, or removed it. Swapping a symlink affects
+    /// only the files behind it.
     pub(super) fn is_swapped(&self, key: &str) -> bool {
         self.has_a_swap
             && lineage(key)
@@ -65,8 +65,9 @@ impl<'a> Comparison<'a> {
             .is_some_and(|(old, new)| old.identity == new.identity)
     }
 
-    /// `documents` are those that the old folders held, each with whether it is enabled.
-    /// `lifted_bans` are the files of bans that were removed before.
+    /// Finds the folders that were deleted or recreated in place. `documents` are the files that
+    /// the old folders held, each with whether it is enabled. `lifted_bans` are the files of
+    /// disabled users that were removed earlier.
     pub(super) fn losses<'k>(
         &self,
         documents: impl Iterator<Item = (&'k Key, bool)>,
@@ -117,7 +118,8 @@ struct Held {
 }
 
 impl Held {
-    /// Artipie deletes a folder with its last file. A ban is never lifted that way.
+    /// Whether the folder's loss is an ordinary removal, since Artipie deletes a folder with its
+    /// last file. It is not if the folder held a disabled or invalid document.
     fn was_last_document(&self) -> bool {
         self.others == 0 && (self.enabled == 1 || (self.enabled == 0 && !self.has_lifted_a_ban))
     }

@@ -1,5 +1,4 @@
-//! Bans whose files are gone. Nothing but this memory stands between such a user and its default
-//! role.
+//! Remembers disabled users whose files have gone. Without this, they would get their default role.
 
 use std::collections::BTreeSet;
 
@@ -10,9 +9,10 @@ use super::{
 
 #[derive(Default)]
 pub(super) struct MissingBans {
-    /// Removed from a tree that seemed whole. The rest of the tree may yet be deleted too.
+    /// Bans that were lifted by deleting their files. They return if the whole folder goes next.
     lifted: BTreeSet<Key>,
-    /// Went with a folder. In force until the file is back or a generation is swapped in.
+    /// Bans whose files went with a folder. They apply until the file is back or a tree is swapped
+    /// in.
     kept: BTreeSet<Key>,
 }
 
@@ -39,13 +39,15 @@ impl MissingBans {
         self.kept.insert(key.clone());
     }
 
-    /// The folder is lost, so the removals in it were not meant one by one.
+    /// Restores the bans that were lifted in `folder`. The whole folder went, so its files do not
+    /// count as deleted on purpose.
     pub(super) fn restore_within(&mut self, folder: &str) {
         self.kept
             .extend(self.lifted.extract_if(.., |key| lineage(key).any(|above| above == folder)));
     }
 
-    /// A save shows that the tree is not being deleted.
+    /// Records a saved file. A save shows that the tree is not being deleted, so lifted bans stay
+    /// lifted.
     pub(super) fn note_save(&mut self, key: &Key, is_ban: bool) {
         self.lifted.clear();
         self.kept.remove(key);

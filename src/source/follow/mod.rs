@@ -1,7 +1,8 @@
-//! Follows the files of a storage, and hands each one over when it is finished. It knows no YAML.
+//! Follows the files of a storage, and hands each one over once it is completely written. It does
+//! not parse them.
 //!
-//! An empty, half-written or briefly missing file of a disabled user would grant access. So a
-//! [`Storage`] only reports facts, and one pure `Machine` decides what they mean.
+//! Applying a disabled user's file while it is empty, half-written or briefly missing would let
+//! that user in. So a [`Storage`] only reports facts, and a pure `Machine` decides what they mean.
 
 mod change;
 mod folders;
@@ -52,7 +53,8 @@ impl<S: Storage> Follower<S> {
         trigger: Trigger,
         parse: impl FnMut(&Key, Content<'_>) -> T,
     ) -> Decision<T> {
-        // A listing takes time. A wait must be over before it began, and starts once it has ended.
+        // A listing takes time. To be safe, waits start from its end, and are checked against its
+        // start.
         let began = self.storage.now();
         let pending = self.machine.pending().filter(|_| trigger == Trigger::Notified);
         let observation = self.storage.observe(pending);

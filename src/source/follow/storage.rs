@@ -1,4 +1,4 @@
-//! What a storage is asked, and the facts that it answers with. It draws no conclusions.
+//! The interface of a storage. It only reports facts, and the machine decides what they mean.
 
 use std::{
     collections::{BTreeMap, HashMap, HashSet},
@@ -22,8 +22,8 @@ pub(crate) trait Storage {
     /// How the storage finds a file again.
     type Place: Clone;
 
-    /// Looks at the files that events name and at `pending`. It lists everything instead if
-    /// `pending` is `None`, or whenever less would not do.
+    /// Checks the files that events name, and those in `pending`. It lists everything instead if
+    /// `pending` is `None`, or if checking those files is not enough.
     fn observe(&mut self, pending: Option<Vec<File<Self::Place>>>) -> Observation<Self::Place>;
 
     /// Looks for writers, and then reads. There is one result for each request, in order.
@@ -40,7 +40,7 @@ pub(crate) trait Storage {
 
 pub(crate) struct Observation<P> {
     pub(crate) files: Vec<File<P>>,
-    /// Set if `files` are all that there are.
+    /// Set if the whole tree was listed, so that `files` is complete.
     pub(crate) listing: Option<Listing>,
     pub(crate) has_lost_events: bool,
 }
@@ -55,26 +55,26 @@ pub(crate) struct Listing {
     /// Why some or all of the tree could not be listed.
     pub(crate) failure: Option<SourceError>,
     pub(crate) warnings: Vec<Diagnostic>,
-    /// A warning among them says that edits can no longer be seen.
+    /// Whether edits can no longer be seen. One of `warnings` says why.
     pub(crate) is_cut_off: bool,
 }
 
-/// Every file, as seen while the follower went on with its turns.
+/// The result of a background rescan: every file that it saw.
 pub(crate) struct Surveyed {
     pub(crate) began: Instant,
     pub(crate) files: HashMap<Key, Entry, RandomState>,
-    /// The follower has observed these since `began`, and knows them better.
+    /// The follower has checked these files since `began`, so its view of them is newer.
     pub(crate) outdated: HashSet<Key, RandomState>,
 }
 
-/// What a key leads to, and how.
+/// Which folder or file a key resolves to, and through which swaps.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Origin {
     pub(crate) is_folder: bool,
     /// Differs for a folder or file that is made again.
     pub(crate) identity: u64,
-    /// One number for each symlink, and each folder renamed into place, on the way. One
-    /// whose target was edited afterwards is left out.
+    /// An id for each symlink, and each folder renamed into place, on the path. One is left out if
+    /// its target was edited after the swap.
     pub(crate) swaps: Vec<u64>,
 }
 
@@ -88,7 +88,7 @@ pub(crate) struct File<P> {
     pub(crate) event: Option<Event>,
 }
 
-/// What stands at a key.
+/// What a key refers to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Entry {
     File(Version),
@@ -106,7 +106,7 @@ impl Entry {
     }
 }
 
-/// Differs whenever a file does.
+/// Changes whenever the file changes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Version {
     pub(crate) size: u64,
@@ -127,9 +127,9 @@ pub(crate) struct Request<'a, P> {
     pub(crate) key: &'a Key,
     pub(crate) place: &'a P,
     pub(crate) version: Version,
-    /// Otherwise the only question is whether a writer has it open.
+    /// If false, the storage only checks whether a writer has the file open.
     pub(crate) wants_content: bool,
-    /// Events are known to tell the whole story, so no costlier search for writers is needed.
+    /// Events are enough to tell whether it has a writer, so the costly search can be skipped.
     pub(crate) trusts_events: bool,
 }
 

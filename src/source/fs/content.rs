@@ -77,7 +77,7 @@ impl Reader {
     }
 }
 
-/// On a failure, opening the file by its whole path says what is wrong.
+/// `None` on a failure. The caller then opens the file by its full path, which gives the error.
 fn open_folder<'a>(
     open: &'a mut Option<(Arc<Path>, OwnedFd)>,
     place: &Place,

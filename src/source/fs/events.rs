@@ -61,7 +61,8 @@ impl Journal {
     /// Returns whether the event calls for a load.
     pub(super) fn record(&mut self, event: notify::Result<notify::Event>) -> bool {
         let Some(event) = event.ok().filter(|event| !event.need_rescan()) else {
-            // A close may be among them, and a folder may have been made again.
+            // The lost events may include a close or a recreated folder, so forget what earlier
+            // ones said.
             self.writing.clear();
             self.renamed_folders.clear();
             self.activity.has_lost_events = true;

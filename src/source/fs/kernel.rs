@@ -8,8 +8,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
-/// Devices and inodes, which also match a writer that reached the file by another path. It covers
-/// only the processes that this one may inspect.
+/// The device and inode of each file that is open for writing, by whatever path. It sees only the
+/// processes that this one may inspect.
 pub(super) fn open_for_writing() -> HashSet<(u64, u64)> {
     let entries = |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().flatten();
     let is_process =
@@ -55,7 +55,7 @@ struct Status {
     may_be_mounted: bool,
 }
 
-/// It asks no file server, so another process's dead NFS mount cannot block it.
+/// Uses only cached attributes, so that another process's dead NFS mount cannot block it.
 #[cfg(target_os = "linux")]
 fn cached_status(path: &Path) -> Option<Status> {
     use rustix::fs::{AtFlags, CWD, StatxAttributes, StatxFlags, makedev, statx};

@@ -50,7 +50,7 @@ pub(crate) enum Layout {
     Single,
 }
 
-/// Where the keys of a listing lead, which is what it takes to make sense of an event.
+/// The real paths behind a listing's keys, which are needed to match events to files.
 #[derive(Default)]
 pub(super) struct Map {
     pub(super) route: Route,
@@ -63,7 +63,8 @@ pub(super) struct Map {
 }
 
 impl Map {
-    /// A folder's ctime is left out, since every save by rename moves it.
+    /// Compares links, folders and mounts. It ignores folders' ctimes, which every save by rename
+    /// changes.
     pub(super) fn has_the_shape_of(&self, other: &Self) -> bool {
         (&self.route, &self.folders, &self.mounts) == (&other.route, &other.folders, &other.mounts)
     }
@@ -173,7 +174,8 @@ impl Lister<'_> {
         self.ancestors.pop();
     }
 
-    /// Notes a folder's origin, and returns the kubelet's generation in it, which stands for it.
+    /// Records a folder's origin. In a Kubernetes volume, returns the folder that `..data` links
+    /// to.
     fn enter(&mut self, key: &Key, real: &Resolved, metadata: &Metadata) -> Option<Resolved> {
         // A mount above the root counts as the root's.
         let own = real.path.ancestors().take(if key.is_empty() { usize::MAX } else { 1 });
@@ -237,7 +239,7 @@ impl Lister<'_> {
         let link = Place::At(parent.path.join(name).into());
         match (self.look_up(parent, Path::new(name)), is_yaml(name)) {
             (Ok((real, metadata)), true) => self.add_resolved(key, real, &metadata, MAX_FILE_BYTES),
-            // A volume's own, which only root may read.
+            // Many volumes have this folder, and only root may read it.
             (Ok((real, _)), false) if name == "lost+found" && fs::read_dir(&real.path).is_err() => {
             }
             (Ok((real, metadata)), false) if metadata.is_dir() => {
@@ -250,7 +252,8 @@ impl Lister<'_> {
             }
             (Err(error), true) if is_loop(&error) => self.add(key, link, Entry::Refused(LOOP)),
             (Err(error), false) if is_absent(&error) => {
-                // With an extension it is a lock file; without, it may stand for a folder.
+                // A dangling link with an extension is a lock file. One without may have been meant
+                // for a folder.
                 if Path::new(name).extension().is_none() {
                     self.warn(&key, "this symlink leads nowhere");
                 }
@@ -262,8 +265,8 @@ impl Lister<'_> {
     fn add_resolved(&mut self, key: Key, real: Resolved, metadata: &Metadata, max_bytes: u64) {
         let mut entry = entry_of(metadata, max_bytes);
         if let Some(mount) = mount_at(&real.path) {
-            // Its events go to the folder that it is mounted from. It is looked at again, so that
-            // no change falls between the look and the watch.
+            // A mounted file's events go to its original folder, so watch the file itself. Then
+            // check it again, in case it changed before the watch began.
             self.watch.add_file(&real.path);
             let metadata = fs::metadata(&real.path).unwrap_or_else(|_| metadata.clone());
             entry = entry_of(&metadata, max_bytes);

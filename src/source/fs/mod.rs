@@ -40,7 +40,7 @@ use super::{
     names::{is_skipped, is_yaml, key_in},
 };
 
-/// A writer's first bytes follow its truncation within this.
+/// A file that was emptied this recently may be about to be written.
 const JUST_NOW: Duration = Duration::from_millis(500);
 
 const CUT_OFF: &str = "this is a mount whose original has been replaced, so its changes can no longer be seen; restart, and mount its folder, one level up, instead (in Kubernetes, without `subPath`)";
@@ -54,7 +54,7 @@ pub(crate) struct Disk {
     unreported: Activity,
     /// The files that the last listing warned of.
     warned_of: HashSet<String>,
-    /// Where each mount came from when it was first seen, by its number.
+    /// The source of each mount when it was first seen, by mount id.
     mount_sources: HashMap<String, String>,
     survey: Option<Survey>,
 }
@@ -78,7 +78,8 @@ impl Disk {
         self.watch.start(notifier.clone());
     }
 
-    /// Returns whether a survey is under way. Without events no edit could be waiting, so none is.
+    /// Starts a survey if there is none, and returns whether one is running. Polling needs no
+    /// survey, since a rescan then delays no events.
     pub(crate) fn begin_survey(&mut self, notifier: &Notifier) -> bool {
         if self.survey.is_none() && self.watch.is_started() {
             self.survey = Survey::begin(self.root.clone(), self.layout, notifier.clone());
@@ -93,7 +94,8 @@ impl Disk {
         Some(progress)
     }
 
-    /// `None` if one of the files is more than a plain file in a known folder.
+    /// Checks only the files that changed or are pending. `None` if a full listing is needed,
+    /// because one of them is not a plain file in a known folder.
     fn look_at(&self, pending: Vec<File<Place>>, activity: &Activity) -> Option<Vec<File<Place>>> {
         let mut files = Vec::new();
         for (path, event) in &activity.paths {
@@ -183,7 +185,7 @@ impl Storage for Disk {
         requests: &[Request<'_, Place>],
         mut parse: impl FnMut(&Key, Content<'_>) -> T,
     ) -> Vec<Inspection<T>> {
-        // A file with no writer now, whose version is the same before and after, is read whole.
+        // A read is complete if the file has no writer, and has the same version before and after.
         let open_files = LazyCell::new(kernel::open_for_writing);
         let is_open = |request: &Request<'_, Place>| {
             !request.trusts_events && open_files.contains(&request.version.inode)
@@ -213,7 +215,7 @@ impl Storage for Disk {
         };
         let mut inspections: Vec<_> = requests.iter().map(&mut inspect).collect();
 
-        // Events are heard last, so that they cover the reading.
+        // Check events last, so that they include any change during the reads.
         let journal = self.watch.journal();
         let Activity { paths, has_lost_events } = &journal.activity;
         if *has_lost_events || !paths.is_empty() || !journal.writing.is_empty() {

@@ -5,10 +5,10 @@ use std::{
     sync::Arc,
 };
 
-/// Files share their folder, so a large listing stays small.
+/// Files share their folder's path, so that a large listing stays small.
 #[derive(Clone, Debug)]
 pub(crate) enum Place {
-    /// Under the last part of its key.
+    /// In this folder, named by the last part of its key.
     In(Arc<Path>),
     At(Arc<Path>),
 }

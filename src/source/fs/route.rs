@@ -23,7 +23,7 @@ pub(super) struct Route {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Step {
-    /// The swap tells a link that was swapped away and back from one that never moved.
+    /// `swap` distinguishes a link that was swapped away and back from one that never changed.
     Link {
         target: PathBuf,
         swap: Swap,
@@ -48,20 +48,20 @@ impl Swap {
         Self { identity: identity_of(metadata) ^ ctime as u64, ctime }
     }
 
-    /// The swap's number, or `None` if its target was edited after the swap. `ctime` is the target's.
+    /// The swap's id, or `None` if its target, whose ctime is given, was edited after the swap.
     pub(super) fn unless_edited_at(self, ctime: i64) -> Option<u64> {
         (ctime <= self.ctime).then_some(self.identity)
     }
 }
 
-/// A path without symlinks, and those that led to it.
+/// A resolved path, and the symlinks that were followed to reach it.
 #[derive(Clone, Debug)]
 pub(super) struct Resolved {
     pub(super) path: PathBuf,
     pub(super) links: Vec<Swap>,
 }
 
-/// An entry that is removed and made again often gets its old inode number, but not its birth time.
+/// Hashes the inode and the birth time. A recreated entry often gets its old inode number back.
 pub(super) fn identity_of(metadata: &Metadata) -> u64 {
     let mut hasher = DefaultHasher::new();
     (version_of(metadata).inode, metadata.created().ok()).hash(&mut hasher);
@@ -137,8 +137,8 @@ impl Route {
         self.steps.contains_key(path)
     }
 
-    /// Whether every link and folder is still as it was found. An old generation is removed only
-    /// after its link has moved, so what was listed while this holds was complete.
+    /// Whether every link and folder is unchanged. If so, the listing was complete, since an old
+    /// tree is removed only after its link has been swapped.
     pub(super) fn still_holds(&self) -> bool {
         let mut ways = self.steps.iter().filter(|(_, step)| **step != Step::End);
         ways.all(|(path, step)| Step::at(path).is_ok_and(|now| now == *step))

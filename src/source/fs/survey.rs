@@ -1,6 +1,6 @@
-//! Looks at every file of a large tree on a thread of its own, so that edits apply meanwhile.
+//! A survey is a rescan of a large tree on a thread of its own, so that edits apply meanwhile.
 //!
-//! A survey applies nothing. It only shows whether the tree needs to be listed again.
+//! It applies nothing. It only shows whether the reload thread needs to list the tree again.
 
 use std::{
     collections::{HashMap, HashSet},
@@ -27,14 +27,16 @@ use crate::source::{
     },
 };
 
-/// After this the file system is taken to hang. A plain rescan then hangs too, which metrics show.
+/// A survey that takes longer is assumed to hang, and the reload thread lists the tree itself. If
+/// that hangs too, the metrics show it.
 const LONGEST: Duration = Duration::from_secs(30);
 
 pub(super) struct Survey {
     began: Instant,
     /// The lock only keeps `FileSource` `Sync`.
     outcome: Mutex<Receiver<Seen>>,
-    /// The files that have been looked at since it began, so that its view of them may be old.
+    /// The files that the reload thread has checked since the survey began, and so has a newer view
+    /// of.
     pub(super) outdated: HashSet<Key, RandomState>,
 }
 
@@ -52,7 +54,7 @@ pub(crate) enum Progress {
 }
 
 impl Survey {
-    /// `None` if no thread can be had. The notifier is woken at the end.
+    /// `None` if the thread cannot be started. It wakes the notifier when it ends.
     pub(super) fn begin(root: PathBuf, layout: Layout, notifier: Notifier) -> Option<Self> {
         let (began, (sender, outcome)) = (Instant::now(), mpsc::channel());
         let survey = move || {
@@ -60,7 +62,7 @@ impl Survey {
             if !listing.is_torn && listing.failure.is_none() {
                 let files = files.into_iter().map(|file| (file.key, file.entry)).collect();
                 let warned_of = listing.warnings.into_iter().map(|found| found.file).collect();
-                // Nobody listens if the tree has been listed meanwhile.
+                // The receiver has gone if the tree was listed meanwhile.
                 let _ = sender.send(Seen { files, map, warned_of });
             }
             drop(sender);

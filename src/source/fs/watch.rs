@@ -15,8 +15,9 @@ use super::{
 };
 use crate::source::Notifier;
 
-/// Every watch is on one real folder or mounted file, not recursive, so that none outlives a swapped symlink.
-/// Until [`Watch::start`], and after a failure, it watches nothing.
+/// Each watch is on one real folder or mounted file, and is not recursive, so that it can be
+/// dropped when a symlink is swapped. Until [`Watch::start`], and after a failure, nothing is
+/// watched.
 #[derive(Default)]
 pub(super) struct Watch {
     watcher: Option<RecommendedWatcher>,
@@ -92,7 +93,7 @@ impl Watch {
         lock(&self.journal).interest.root = Some(root.to_owned());
     }
 
-    /// For a path that has been added, whose folder does not hear of its changes.
+    /// Watches a mounted file itself, since its folder gets no events for it.
     pub(super) fn add_file(&mut self, file: &Path) {
         self.ensure_watched(file);
     }
@@ -154,14 +155,14 @@ impl Watch {
         activity
     }
 
-    /// What has been heard so far.
+    /// The journal, with every event so far recorded.
     pub(super) fn journal(&mut self) -> MutexGuard<'_, Journal> {
         self.catch_up();
         lock(&self.journal)
     }
 }
 
-/// The folder has just gone, or is an ancestor that may be passed through but not read.
+/// Whether an error affects only one folder: it has just gone, or is an unreadable ancestor.
 fn concerns_one_folder(error: &notify::Error) -> bool {
     match &error.kind {
         notify::ErrorKind::PathNotFound => true,

@@ -1,4 +1,4 @@
-//! The connection to a bucket, and its errors in words that hold no key.
+//! The connection to a bucket, and error messages that reveal no credentials.
 
 use std::{env, error::Error, sync::Arc, time::Duration};
 
@@ -12,7 +12,7 @@ use tokio::runtime::{Builder, Runtime};
 use super::trust;
 use crate::format::config::Bucket;
 
-/// For the connection, and for each pause in an answer.
+/// The timeout for connecting, and for each pause in a response.
 const PATIENCE: Duration = Duration::from_secs(5);
 
 /// For a whole request, which may be for a large bundle.
@@ -70,7 +70,7 @@ impl Client {
             .with_connect_timeout(PATIENCE)
             .with_read_timeout(PATIENCE)
             .with_timeout(TIMEOUT);
-        // The next poll is the real retry.
+        // Retry only briefly, since the next poll tries again anyway.
         let retry =
             RetryConfig { max_retries: 2, retry_timeout: PATIENCE, ..RetryConfig::default() };
         Ok(Self {
@@ -108,8 +108,8 @@ fn check_headers<const N: usize>(values: [Option<String>; N]) -> Result<(), Stri
     Err("the access key, the session token or the region has a space or a line end".into())
 }
 
-/// The library's message holds the server's answer, which repeats the key and the token. Only the
-/// status and S3's code are taken from it.
+/// Describes an error by its status and S3 code. The library's own message includes the server's
+/// response, which can repeat the access key and the token.
 pub(super) fn describe(error: &object_store::Error) -> String {
     let text = error.to_string();
     let after = |mark: &str, is_kept: fn(&char) -> bool| {

@@ -14,13 +14,13 @@ use crate::{
     source::{follow::storage::MAX_FILES, names::is_yaml},
 };
 
-/// So many of the objects that seem to have gone are asked for by name.
+/// The most missing objects to request by name, to confirm that they have gone.
 const MAX_CONFIRMATIONS: usize = 16;
 
 const LEFT_OUT: &str = "the listing left out objects that are there";
 
-/// By key. The empty key is a bundle, and a folder's own key is a marker for it. The marker of a
-/// folder that is named like a document ends in a slash.
+/// Objects by key. The empty key is a bundle, and a folder's own key is its marker object. If a
+/// folder is named like a document, its marker's key ends in a slash.
 pub(super) type Found = BTreeMap<Key, ObjectMeta>;
 
 impl Client {
@@ -43,7 +43,7 @@ impl Client {
             Ok(root) => {
                 root.common_prefixes.iter().filter_map(Path::filename).map(Into::into).collect()
             }
-            // An artifact's odd key is no concern of the policy's.
+            // Ignore an artifact's invalid key, since it is not part of the policy.
             Err(object_store::Error::InvalidPath { .. }) => Vec::new(),
             Err(error) => return Err(describe(&error)),
         };
@@ -62,15 +62,16 @@ impl Client {
             match self.head("").await {
                 Ok(bundle) => found.extend(bundle.map(|bundle| (Key::default(), bundle))),
                 Err(cause) if self.is_listed("").await == Ok(true) => return Err(cause),
-                // A bundle was only a guess, and the keys may be good for the folder alone.
+                // Ignore the error: a bundle was only a guess, and the credentials may cover only
+                // the folder.
                 Err(_) => {}
             }
         }
         Ok(folders)
     }
 
-    /// The library drops a key's last slash, so the marker `kim.yaml/` looks like an empty file that
-    /// can never be fetched. A listing of the folder above shows which it is.
+    /// The library drops a key's last slash, so the folder marker `kim.yaml/` looks like an empty
+    /// file that can never be fetched. Listing the parent folder shows which it is.
     async fn tell_markers_apart(&self, previous: &Found, found: &mut Found) -> Result<(), String> {
         let mut doubtful = BTreeMap::<Key, Vec<Key>>::new();
         for (key, object) in &*found {
@@ -97,8 +98,8 @@ impl Client {
         Ok(())
     }
 
-    /// A server that cuts a listing short without a token for the rest looks like one that has no
-    /// more.
+    /// Checks that the listing is complete. A server can cut one short without a continuation
+    /// token, which looks like the end.
     async fn check_whole(&self, previous: &Found, found: &mut Found) -> Result<(), String> {
         let listed = found.len();
         for section in SECTIONS {

@@ -8,8 +8,8 @@ use object_store::{
 use super::client::{Client, describe};
 
 impl Client {
-    /// `None` if the object has gone. Some stores answer 403 for that, as all do for an object that
-    /// may not be read, so a listing decides.
+    /// `None` if the object has gone. A 403 can mean either gone or forbidden, depending on the
+    /// store, so a listing decides.
     pub(super) async fn head(&self, key: &str) -> Result<Option<ObjectMeta>, String> {
         match self.store.head(&self.path(key)).await {
             Ok(object) => Ok(Some(object)),

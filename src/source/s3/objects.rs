@@ -36,13 +36,13 @@ use crate::{
 
 const CONCURRENT_FETCHES: usize = 16;
 
-/// After so many in one turn the rest wait for the next, since each may take a timeout.
+/// After this many failed fetches, the rest wait for the next turn, since each may take a timeout.
 const MAX_FAILURES: usize = 32;
 
 /// A server can send page after page for ever.
 const LISTING_TIME: Duration = Duration::from_secs(60);
 
-/// Longer than any change waits.
+/// How long fetched content is cached, which is longer than any change waits.
 const KEPT_FOR: Duration = Duration::from_secs(10);
 
 pub(super) struct Objects {
@@ -138,7 +138,7 @@ impl From<object_store::Error> for Miss {
     }
 }
 
-/// An object that is not as listed is a failure too, so that later changes wait for it.
+/// Fetches an object. A version other than the listed one is a failure, so that later changes wait.
 async fn fetch(client: &Client, request: &Request<'_, Path>) -> Result<Bytes, Miss> {
     let miss = |cause: &str| Miss { cause: cause.to_owned(), may_be_gone: false };
     let object = client.store.get(request.place).await?;
@@ -155,8 +155,8 @@ async fn fetch(client: &Client, request: &Request<'_, Path>) -> Result<Bytes, Mi
 
 /// `miss` is `None` for an object that was not tried.
 ///
-/// The next listing shows whether an object has gone. A running server waits for it before it
-/// reports a failure, but the first turn would end the start.
+/// The next listing shows whether an object was deleted. A running server waits for that before it
+/// reports a failure. On the first turn a failure would stop the server, so it retries instead.
 fn obstacle_of(miss: Option<Miss>, is_first_turn: bool) -> Obstacle {
     match miss {
         None | Some(Miss { may_be_gone: true, .. }) if is_first_turn => Obstacle::Changed,

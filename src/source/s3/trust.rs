@@ -25,7 +25,8 @@ pub(super) fn with_ca_bundle(options: ClientOptions) -> Result<ClientOptions, St
     Ok(authorities.into_iter().fold(options, ClientOptions::with_root_certificate))
 }
 
-/// The library takes a file with no certificate, and then trusts nothing.
+/// `None` unless there is a certificate and all are valid. The library would accept a file with
+/// none, and then trust nothing.
 fn authorities(pem: &[u8]) -> Option<Vec<Certificate>> {
     let pem = pem.strip_prefix("\u{feff}".as_bytes()).unwrap_or(pem);
     let checked = CertificateDer::pem_slice_iter(pem).map(|der| {

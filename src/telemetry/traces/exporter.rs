@@ -99,7 +99,7 @@ fn grpc_tls(tls: Tls) -> ClientTlsConfig {
     }
 }
 
-/// The library's batches have no timeout of their own, so theirs bounds the exporter's.
+/// The export timeout. The library ignores the batch timeout, so that is applied here as a limit.
 fn timeout() -> Duration {
     let of_export = exporter_setting("TIMEOUT", |it| it.timeout());
     let of_batch = variable("OTEL_BSP_EXPORT_TIMEOUT").and_then(|it| it.timeout());

@@ -87,7 +87,7 @@ impl Traces {
             KeyValue::new("pdp.revision", status.snapshot.revision().to_owned()),
             KeyValue::new("pdp.stale", status.is_stale),
         ]);
-        // The cause stays in the log, since a file's name is a user's.
+        // Leave the cause out of the span, since it can name a user's file.
         if status.is_stale {
             span.set_status(Status::error("the policy is stale"));
         }
@@ -99,7 +99,7 @@ impl Traces {
 }
 
 impl Span {
-    /// Several decisions get their counts, and one gets its question too.
+    /// Records counts for a batch, and also the question for a single decision.
     pub(crate) fn record(
         &self,
         call: Call<'_>,
@@ -138,7 +138,7 @@ impl Span {
         self.span.lock().unwrap_or_else(PoisonError::into_inner).set_attributes(attributes);
     }
 
-    /// A denial is no failure.
+    /// Marks the span as failed. A denial is not a failure.
     pub(crate) fn fail(&self, kind: &'static str) {
         self.span.lock().unwrap_or_else(PoisonError::into_inner).set_status(Status::error(kind));
     }

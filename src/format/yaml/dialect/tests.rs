@@ -14,7 +14,7 @@ fn as_strings(node: &Node) -> Yaml {
     }
 }
 
-/// Text made of what the dialect looks for.
+/// Random text, built from the pieces that the dialect treats specially.
 fn awkward_text() -> impl Strategy<Value = String> {
     let pieces = [
         "*",

@@ -9,7 +9,8 @@ use tokio::{
 
 use crate::gateway::Refusal;
 
-/// Guesses at one name wait in one lane, so they take a single place in the line for a thread.
+/// Attempts for one user name queue in one lane, so that guessing at it cannot crowd out all
+/// others.
 const LANES: usize = 64;
 const LONGEST_WAIT: Duration = Duration::from_secs(3);
 
@@ -46,7 +47,7 @@ impl Hashers {
         let Some((_lane, thread)) = timeout(LONGEST_WAIT, turn).await.map_err(|_| BUSY)? else {
             return Ok(true);
         };
-        // The thread holds its permit, so a caller that hangs up frees nothing early.
+        // The thread holds the permit, so a caller cannot start more hashes by hanging up.
         let (done, outcome) = oneshot::channel();
         let work = move || drop((done.send(hash()), thread));
         thread::Builder::new().name("password".into()).spawn(work).map_err(|_| BUSY)?;

@@ -1,5 +1,5 @@
-//! Reads the lines of an htpasswd file. Nothing fails the whole file, since the older one that would
-//! stay in use holds users and passwords that have been withdrawn.
+//! Reads the lines of an htpasswd file. No mistake rejects the whole file, since the previous
+//! version would stay in use, with users and passwords that have since been removed.
 //!
 //! A warning never quotes a line, which could be a password.
 
@@ -27,7 +27,7 @@ struct Reader<'a> {
     file: &'a Path,
     /// With the line that first named each.
     users: IndexMap<String, (u32, Option<Hash>)>,
-    /// Text that ends with the name of an entry which has run into another's trailing field.
+    /// Where two entries ran together on one line: the text that ends with the second one's name.
     run_on: Vec<(u32, String)>,
     mistakes: Vec<Diagnostic>,
     weak: Vec<Diagnostic>,
@@ -169,7 +169,8 @@ impl Reader<'_> {
         }
     }
 
-    /// A second entry may be a new password, even one that cannot be read, so the first stops too.
+    /// Adds a user. Two different entries lock the user out, since the second may be a password
+    /// change.
     fn add(&mut self, line: u32, name: &str, hash: Option<Hash>) {
         let Some((first_line, first)) = self.users.get_mut(name) else {
             self.users.insert(name.to_owned(), (line, hash));
@@ -184,7 +185,8 @@ impl Reader<'_> {
         }
     }
 
-    /// The longest name that the text ends with is taken for the one that ran on.
+    /// Locks out users whose entry ran into another. It picks the longest name that the text ends
+    /// with.
     fn shut_out_run_on_users(&mut self) {
         for (line, text) in std::mem::take(&mut self.run_on) {
             let endings = text.char_indices().map(|(at, _)| &text[at..]);

@@ -67,7 +67,7 @@ impl Htpasswd {
         self.users.contains_key(user)
     }
 
-    /// That of the user's hash, if the user can sign in.
+    /// The fingerprint of the user's hash, if the user can sign in.
     pub(super) fn fingerprint_of(&self, user: &str) -> Option<[u8; 32]> {
         self.entry_of(user).map(|entry| entry.fingerprint)
     }
@@ -98,7 +98,8 @@ impl Htpasswd {
         if is_known() {
             return Ok(true);
         }
-        // An unknown user is checked against some real hash, always the same one, to cost the same.
+        // Check an unknown user against a real hash, always the same one, so that timing reveals
+        // nothing.
         let [a, b, c, ..] = self.digest(user, b"");
         let lane = u32::from_le_bytes([a, b, c, 0]) as usize;
         let stand_in = || self.entries.get(lane.checked_rem(self.entries.len())?);

@@ -1,4 +1,4 @@
-//! From the claims of a token whose signature is right to its user and roles.
+//! Reads the user and roles from the claims of a token whose signature has been verified.
 
 use std::sync::Arc;
 

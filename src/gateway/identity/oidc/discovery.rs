@@ -1,4 +1,4 @@
-//! Keeps an issuer's keys fresh in the background. The last good ones outlast an outage.
+//! Refreshes an issuer's keys in the background. The last good keys stay in use during an outage.
 
 use std::{
     io,
@@ -40,7 +40,7 @@ pub(in crate::gateway::identity) struct Discovery {
 #[derive(Default)]
 struct Wishes {
     of_clients: Notify,
-    /// This one is never held back.
+    /// An operator's request, which is never rate-limited.
     of_operator: Notify,
 }
 

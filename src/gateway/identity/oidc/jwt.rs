@@ -20,7 +20,7 @@ pub(super) struct Jwt {
     claims: Object,
 }
 
-/// Whether it has the parts of a JWT, and so is worth a cause of its own in the log.
+/// Whether the text looks like a JWT, so that the log should say why it failed as a token.
 pub(in crate::gateway::identity) fn looks_like_one(text: &[u8]) -> bool {
     // The Base64 of `{` and of a quote or a space starts with these.
     (text.starts_with(b"ey") || text.starts_with(b"ew")) && text.contains(&b'.')
@@ -47,7 +47,8 @@ impl Jwt {
         Ok(Self { header, claims })
     }
 
-    /// An issuer signs these with the same keys, but holding one does not prove who you are.
+    /// Refuses logout tokens and sender-bound tokens. They are validly signed, but holding one does
+    /// not prove who you are.
     pub(super) fn check_is_a_bearer_token(&self) -> Result<(), Refusal> {
         let media_type = self.header.typ.as_deref().unwrap_or_default().to_ascii_lowercase();
         let is_logout = media_type.trim_start_matches("application/") == "logout+jwt"

@@ -27,7 +27,7 @@ use crate::{
     reload::secrets::{Condition, Secret},
 };
 
-/// An issuer's clock may be this far ahead. A token's end gets no such allowance.
+/// An issuer's clock may be this far ahead. There is no such allowance for a token's expiry.
 const CLOCK_SKEW_SECONDS: u64 = 60;
 
 const CACHE_BYTES: u64 = 8 << 20;
@@ -53,12 +53,12 @@ pub(super) struct Issuer {
 struct Verified {
     identity: Arc<Identity>,
     expires: u64,
-    /// It counts only while these are the issuer's keys.
+    /// The result is valid only while these are the issuer's keys.
     keys: Arc<KeySet>,
 }
 
 pub(super) enum Rejection {
-    /// It is no token of any of the issuers, so it may yet be a password.
+    /// It is not a token from any of the issuers, so it may be a password.
     Foreign(Refusal),
     Refused(Refusal),
 }
@@ -92,7 +92,7 @@ pub(super) async fn identify(
             Err(refusal) => refusals.push(refusal),
         }
     }
-    // Of several identities, the one that the token was meant for has the telling cause.
+    // Prefer the cause from an identity whose audience matched, since the token was meant for it.
     let telling = refusals.into_iter().min_by_key(|refusal| *refusal == claims::OTHER_AUDIENCE);
     Err(telling
         .map_or_else(|| Rejection::Foreign(unknown_issuer(issuers, &named)), Rejection::Refused))
@@ -158,7 +158,8 @@ impl Issuer {
             let is_answering = discovery.refreshed().await;
             keys = self.keys_that_signed(token, jwt);
             if lacks_the_key(&keys) && !is_answering {
-                // Its outage must not hold back a token that is meant for another identity.
+                // Check the claims first, so that this issuer's outage does not block another
+                // identity's token.
                 claims::identity_in(jwt, &self.provider, &self.settings)?;
                 return Err(Refusal::Unavailable("the issuer's keys cannot be fetched"));
             }
@@ -180,7 +181,8 @@ impl Issuer {
         (rules.validate_aud, rules.validate_nbf, rules.leeway) = (false, true, CLOCK_SKEW_SECONDS);
         rules.reject_tokens_expiring_in_less_than = CLOCK_SKEW_SECONDS;
 
-        // A key with the token's own `kid` settles it. Without one, the issuer may have a new key.
+        // A key with the token's `kid` gives a final answer. If there is none, the issuer may have
+        // a new key.
         let mut refusal = UNKNOWN_KEY;
         for key in keys.fitting(&jwt.header) {
             let Err(error) = jsonwebtoken::decode::<IgnoredAny>(token, key, &rules) else {

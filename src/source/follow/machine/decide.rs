@@ -16,7 +16,7 @@ use crate::{
     },
 };
 
-/// After losing a race with a writer or a swap.
+/// How soon to try again when a write or a swap interrupted a read.
 const RETRY: Duration = Duration::from_millis(5);
 
 const KEPT_BAN: &str = "this user's file held a ban or an error, and went missing along with the rest of its folder, so the user stays disabled; to lift that, save the file again, swap in a whole tree, or restart";
@@ -25,7 +25,8 @@ const KEPT_BAN: &str = "this user's file held a ban or an error, and went missin
 type Contents<T> = Vec<(Key, T)>;
 
 impl<P: Clone> Machine<P> {
-    /// Every version is read once for its bans, and again when it may be applied.
+    /// The files to inspect. Each version is read at once for its bans, and again when it can be
+    /// applied.
     pub(in crate::source::follow) fn requests(&self, now: Instant) -> Vec<Request<'_, P>> {
         if self.torn_since.is_some() {
             return Vec::new();
@@ -75,7 +76,7 @@ impl<P: Clone> Machine<P> {
         }
     }
 
-    /// Also returns whether a file that was not read has lost its writer.
+    /// Returns the contents that were read, and whether a file that was not read has no writer now.
     fn take_inspections<T: Document>(
         &mut self,
         inspections: impl IntoIterator<Item = (Key, Inspection<T>)>,
@@ -83,7 +84,8 @@ impl<P: Clone> Machine<P> {
         let (mut contents, mut has_a_freed_file) = (Vec::new(), false);
         for (key, Inspection { content, obstacle }) in inspections {
             let Some(change) = self.changes.get_mut(&key) else { continue };
-            // An empty file waits anyway, except at the start.
+            // `JustEmptied` matters only for a file at rest, since a change to an empty file waits
+            // anyway.
             change.obstacle = obstacle.filter(|obstacle| {
                 *obstacle != Obstacle::JustEmptied || change.evidence == Evidence::AtRest
             });
@@ -113,7 +115,8 @@ impl<P: Clone> Machine<P> {
         let is_ready =
             |change: &Change<P>| change.can_be_applied && self.is_due(change, refill_ends, now);
         let held_back_from = self.held_back_from(now, is_ready);
-        // A generation that has been replaced already is dropped, bans and all.
+        // If a swapped-in tree has been replaced again, discard what was read from it, even its
+        // bans.
         let is_superseded = self.changes.values().any(|change| {
             change.evidence == Evidence::Swapped && change.obstacle == Some(Obstacle::Changed)
         });
@@ -155,7 +158,7 @@ impl<P: Clone> Machine<P> {
                 return;
             }
         };
-        // A file that cannot be read lifts no ban.
+        // A banned user stays banned if the file becomes invalid.
         let is_still_banned = file_state == FileState::Invalid && change.holds_ban();
         let file_state = if is_still_banned { FileState::Banned } else { file_state };
         if change.evidence == Evidence::AtRest {
@@ -191,7 +194,7 @@ impl<P: Clone> Machine<P> {
         }
     }
 
-    /// When a tree that is filling in place has been quiet, or has had long enough.
+    /// When a refill ends: once the tree has been quiet, or after the long wait at the latest.
     fn refill_ends(&self) -> Option<Instant> {
         let State::Refilling { since, .. } = self.state else { return None };
         let in_place = self.changes.values().filter(|change| change.evidence != Evidence::Swapped);

@@ -33,19 +33,19 @@ use crate::{
 enum State {
     Starting,
     Following,
-    /// It is reported from `since`.
+    /// The outage is reported only from `since` on, so that a brief gap is not.
     Outage {
         since: Instant,
         error: SourceError,
     },
-    /// `outage` is still reported, until the tree that ended it has been applied.
+    /// `outage` is the earlier outage, which is reported until the restored tree has been applied.
     Refilling {
         since: Instant,
         outage: Option<SourceError>,
     },
 }
 
-/// What the machine needs to know of a parsed file. The defaults suit a file that is no policy.
+/// What the machine needs to know about a parsed file. The defaults suit files of credentials.
 pub(crate) trait Document {
     fn file_state(&self) -> FileState {
         FileState::Enabled
@@ -62,13 +62,13 @@ pub(crate) enum Update<T> {
     Removed,
 }
 
-/// What to tell the users of the files, once the updates are applied.
+/// The state to report once the updates are applied.
 pub(crate) enum Readiness {
-    /// There has been no whole version yet.
+    /// No complete version has been read yet.
     Starting,
     Ready {
         warnings: Vec<Diagnostic>,
-        /// Some file is not as it was applied, and a warning says why.
+        /// Whether some change cannot be applied or seen. A warning says why.
         is_stale: bool,
     },
     Failed(SourceError),
@@ -79,7 +79,7 @@ pub(crate) struct Decision<T> {
     pub(crate) report: Readiness,
     /// In force on top of what has been applied, whatever the report.
     pub(crate) bans: Bans,
-    /// When to take another turn, even if nothing is heard.
+    /// When to take another turn, even if no event arrives.
     pub(crate) wake_at: Option<Instant>,
 }
 
@@ -99,11 +99,11 @@ pub(super) struct Machine<P> {
     missing_bans: MissingBans,
     listed: LastListing,
     last_removal: Instant,
-    /// Set while each listing has been torn.
+    /// Since when every listing has been torn, because a link or a folder moved during it.
     torn_since: Option<Instant>,
 }
 
-/// What is kept of the last listing that was whole.
+/// What is kept from the last complete listing.
 struct LastListing {
     at: Instant,
     origins: Origins,
@@ -131,8 +131,8 @@ impl<P: Clone> Machine<P> {
         }
     }
 
-    /// The files to look at again; `None` if only a listing will do. Where one change came with no
-    /// event, an earlier one may have too.
+    /// The files to check again, or `None` if the whole tree must be listed. If one change came
+    /// with no event, others may have too, so that needs a listing.
     pub(super) fn pending(&self) -> Option<Vec<File<P>>> {
         if !matches!(self.state, State::Following) || self.torn_since.is_some() {
             return None;

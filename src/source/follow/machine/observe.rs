@@ -119,7 +119,7 @@ impl<P: Clone> Machine<P> {
         folders.losses(documents, self.missing_bans.lifted())
     }
 
-    /// Why a tree that could be listed is still no policy.
+    /// The error for a tree that could be listed, but that lacks its sections.
     fn failure(
         &self,
         folders: &Comparison<'_>,
@@ -141,7 +141,7 @@ impl<P: Clone> Machine<P> {
     }
 
     fn begin_outage(&mut self, error: SourceError, now: Instant) {
-        // A save by rename or a relinked root leaves a gap too short to report.
+        // Wait before reporting, since a save by rename or a relinked root leaves only a brief gap.
         let since = match self.state {
             State::Outage { since, .. } => since,
             State::Following | State::Refilling { outage: None, .. } => now + self.waits.quiet,
@@ -167,7 +167,8 @@ impl<P: Clone> Machine<P> {
         };
     }
 
-    /// Keeps the bans whose files have gone in a refill, or along with every other user's.
+    /// Keeps a ban in force if its file went missing during a refill, or along with all users'
+    /// files.
     fn keep_doubtful_bans(&mut self) {
         let is_gone = |change: &Change<P>| {
             change.file.entry == Entry::Absent && change.evidence != Evidence::Swapped
@@ -185,7 +186,8 @@ impl<P: Clone> Machine<P> {
         }
     }
 
-    /// Starts, updates or drops the change of one file. An event outranks `evidence`.
+    /// Starts, updates or drops the change of one file. An event overrides any `evidence` but a
+    /// swap.
     fn note(
         &mut self,
         file: File<P>,
@@ -196,7 +198,8 @@ impl<P: Clone> Machine<P> {
         let applied = self.applied.get(&file.key);
         let is_as_applied = applied.map_or(Entry::Absent, |applied| applied.entry) == file.entry;
         let file_state = applied.map_or(FileState::Enabled, |applied| applied.file_state);
-        // Two writes within one tick of the clock leave the same version, so an event counts.
+        // After an event, read the file even if it looks the same: two writes within one clock tick
+        // can leave the same version.
         let needs_no_reading = is_as_applied
             && (file.entry == Entry::Absent
                 || (file.event.is_none() && evidence != Some(Evidence::AtRest)));
@@ -229,7 +232,7 @@ impl<P: Clone> Machine<P> {
                     slot.remove();
                     return;
                 }
-                // A file that moves while the first version is being read is not at rest.
+                // A file that already has a change waiting is not at rest.
                 let evidence = evidence.filter(|evidence| *evidence != Evidence::AtRest);
                 slot.get_mut().update(file, evidence, now);
                 if !has_moved {

@@ -19,7 +19,7 @@ use crate::source::{
     },
 };
 
-/// A fact that the machine is not told, which takes out the guard that rests on it.
+/// A fact that is hidden from the machine, to disable the guard that depends on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum BlindSpot {
     TornListings,

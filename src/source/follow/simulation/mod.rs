@@ -144,7 +144,8 @@ impl Run {
     fn check_end(&mut self, script: &mut Script) -> Result<(), String> {
         let is_valid = !script.files.values().any(|text| text.contains(MISTAKE));
         if is_valid && self.keeps_a_ban && self.is_stale {
-            // A ban was removed just before its folder was lost. The remedy must work.
+            // A ban's file was removed just before its folder was lost. A swap must clear that
+            // state.
             script.swap_to(script.files.clone());
             self.play(script)?;
         }
@@ -188,7 +189,7 @@ fn simulate(seed: u64, waits: Waits, blind_spot: Option<BlindSpot>) -> Result<()
             script.any_operation();
             run.may_be_allowed.extend(allowed_by(&script.files));
         }
-        // The start has no earlier state to go by, so it meets files at rest.
+        // At the start there is no earlier state to fall back on, so the first load has no writer.
         run.load(Trigger::Rescan)?;
         run.play(&mut script)?;
         run.check_end(&mut script)?;

@@ -1,4 +1,4 @@
-//! What people and programs do to a policy, as timed steps. Each stays within the documented limits.
+//! The edits that people and programs make, as timed steps. All are within the documented limits.
 
 use std::{collections::BTreeMap, time::Duration};
 
@@ -9,7 +9,7 @@ use crate::source::follow::{Key, key::SECTIONS};
 pub(super) const USERS: [&str; 3] = ["ada", "kim", "lee"];
 const ROLES: [&str; 3] = ["a", "b", "default"];
 
-/// The last three have slipped into a field's text.
+/// Ways to write a ban. In the last three, it is part of another field's text.
 const BANS: [&str; 5] = [
     "enabled: false\n",
     "ENabled: false\n",
@@ -80,7 +80,7 @@ impl Script {
         let start = starts[self.random.usize(..starts.len())];
         let mistake = if may_be_invalid && self.random.u8(..10) == 0 { MISTAKE } else { "" };
         let is_banned = self.random.u8(..if key.starts_with("users") { 3 } else { 8 }) == 0;
-        // It draws no number, so adding a spelling does not change the interleavings.
+        // This uses up no random number, so adding a spelling does not change the interleavings.
         let spelling = (self.random.get_seed() % BANS.len() as u64) as usize;
         let ban = if is_banned { BANS[spelling] } else { "" };
         [start, mistake, ban].concat()
