@@ -37,7 +37,10 @@ pub(super) fn explanation_lines(reply: &Verdict) -> Vec<String> {
     lines.dedup();
     if reply.decision == Decision::NoMatchingGrant {
         if !explanation.user_has_file {
-            lines.push("  the user has no file".to_owned());
+            lines.push(
+                "  the policy has no file for this user (anonymous, if no user is given)"
+                    .to_owned(),
+            );
         }
         let roles = [
             ("searched", &explanation.consulted_roles),

@@ -123,7 +123,7 @@ impl Gateway {
         if self.proxy_fault_logged_in.swap(minute, Ordering::Relaxed) != minute {
             tracing::warn!(
                 cause = fault.cause(),
-                "refused a request for the way its proxy described it"
+                "refused a request because the proxy's description of it is missing or inconsistent"
             );
         }
     }

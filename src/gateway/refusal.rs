@@ -61,7 +61,9 @@ impl Refusal {
             Self::BlobNotMounted => {
                 "the user may not pull the blob's source, so it must be uploaded"
             }
-            Self::NoCredentials => "a client sends credentials only once its ping is challenged",
+            Self::NoCredentials => {
+                "the request has no credentials; this 401 asks the client to sign in, and is normal for Docker's first request"
+            }
             Self::WrongCredentials(cause) => cause,
             Self::NoMount => "no mount has this host and path",
             Self::Unknown(cause) | Self::Ambiguous(cause) | Self::Unavailable(cause) => cause,

@@ -96,7 +96,7 @@ impl Server {
         if timeout_at(drain_ends, connections.wait()).await.is_err() {
             tracing::warn!(
                 connections = connections.len(),
-                "the shutdown timeout has passed; closing what is left"
+                "the shutdown timeout has passed; closing the remaining connections"
             );
         }
         flush_logs(&self.service.telemetry, drain_ends, flush_time);
@@ -142,7 +142,7 @@ impl Server {
         let listener = bind(&self.gateway_listen).await?;
         if !listener.is_local() && self.credentials.tls.is_none() {
             tracing::warn!(
-                "users' passwords reach the gateway unencrypted; set --tls-cert and --tls-key, or keep its port to the proxy"
+                "users' passwords reach the gateway unencrypted; set --tls-cert and --tls-key, or let only the proxy reach the gateway's port"
             );
         }
         let front = super::gateway::GatewayFront::new(

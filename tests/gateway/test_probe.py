@@ -76,7 +76,7 @@ MISTAKES = {
         "nginx",
         [(NGINX, "X-Forwarded-Uri $request_uri", "X-Forwarded-Uri $uri")],
         MOUNTS,
-        "another target than was sent",
+        "a different target from the one sent",
     ),
     "nginx-403-ignored": (
         "nginx",

@@ -40,7 +40,7 @@ pub(super) fn run(args: &Args) -> Outcome {
     let groups = diff(&old, &new);
     let warn = |role| {
         let message = format!(
-            "the role {} has changed, and no user lists it; whoever a registry gives it to is not shown",
+            "the role {} has changed, and no user lists it; users who get it from a registry are not shown",
             quote(role)
         );
         Diagnostic::warning("", message)

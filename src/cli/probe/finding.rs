@@ -70,7 +70,7 @@ impl Finding {
             Self::RefusalIgnored { status } => format!("a request that the gateway refuses with 403 got {status}"),
             Self::Misdescribed(cause) => format!("the gateway cannot rely on how the proxy describes a request: {}", printable(cause)),
             Self::Altered { part, sent, seen } => {
-                format!("the gateway saw another {part} than was sent: {} in place of {}", shown(seen), shown(sent))
+                format!("the gateway saw a different {part} from the one sent: {} in place of {}", shown(seen), shown(sent))
             }
             Self::Chosen(part) => format!("a client can choose the {part} that the gateway sees, by a header"),
             Self::HostChosenByRequestLine => "a client can choose the host that the gateway sees, by naming one host in the request line and another in Host".to_owned(),

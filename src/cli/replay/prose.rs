@@ -85,7 +85,7 @@ fn why(change: &Change<'_>, name: Naming) -> String {
         Reason::NoMatchingGrant => {
             let mut why = "no grant matches".to_owned();
             if !explanation.user_has_file {
-                why += "; the user has no file";
+                why += "; the policy has no file for this user";
             }
             if !explanation.disabled_roles.is_empty() {
                 let _ =

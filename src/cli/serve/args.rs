@@ -232,7 +232,7 @@ fn between(least: u64, most: u64) -> RangedU64ValueParser<usize> {
 fn duration(text: &str) -> Result<Duration, &'static str> {
     match humantime::parse_duration(text) {
         Ok(duration) if duration <= MAX_DURATION => Ok(duration),
-        Ok(_) => Err("it is at most a year"),
+        Ok(_) => Err("it must be at most a year"),
         Err(_) => Err("write a number and a unit, such as `500ms`, `10s` or `5m`"),
     }
 }

@@ -41,7 +41,10 @@ impl<'a> Input<'a> {
             let found = (path != Path::new(STANDARD_INPUT)).then(|| fs::metadata(path));
             let found = found.transpose().map_err(|error| unreadable(path, &error))?;
             if found.as_ref().is_some_and(fs::Metadata::is_dir) {
-                return Err(Diagnostic::error(shown(path), "is a folder; name the logs in it"));
+                return Err(Diagnostic::error(
+                    shown(path),
+                    "is a folder; name the log files in it",
+                ));
             }
             if seen.insert(found.map(|file| (file.dev(), file.ino()))) {
                 distinct.push(at);
@@ -90,7 +93,7 @@ impl<'a> Input<'a> {
         decisions_by_file: &[usize],
     ) -> Vec<(String, &'static str)> {
         let warn = |file: &usize, message| (shown(&self.paths[*file]), message);
-        let cut = self.cut_short.iter().map(|file| warn(file, "is gzip data that ends early"));
+        let cut = self.cut_short.iter().map(|file| warn(file, "is a gzip file that is cut short"));
         let empty = self.distinct.iter().filter(|file| decisions_by_file[**file] == 0);
         cut.chain(empty.map(|file| warn(file, "holds no decisions"))).collect()
     }
@@ -122,7 +125,9 @@ fn open<'a>(path: &Path, progress: &'a (dyn Fn(usize) + Sync)) -> io::Result<Byt
     };
     let (start, bytes) = peek(Box::new(Counted { source, progress }))?;
     if let Some((_, name)) = OTHER_COMPRESSIONS.iter().find(|(magic, _)| start.starts_with(magic)) {
-        return Err(io::Error::other(format!("it is compressed with {name}; unpack it into `-`")));
+        return Err(io::Error::other(format!(
+            "it is compressed with {name}; decompress it into standard input, and give `-` as the file"
+        )));
     }
     let is_gzip = start.starts_with(b"\x1f\x8b");
     let (start, bytes) =

@@ -79,7 +79,7 @@ fn read_config(
     if !BUILT_IN_TYPES.iter().any(|known| type_name.eq_ignore_ascii_case(known)) {
         let known = [&BUILT_IN_TYPES, custom_types].concat();
         let message = match type_name.as_str() {
-            "artifact-pdp" => "this Artipie asks the service for its policy; give the policy's own folder with --policy".to_owned(),
+            "artifact-pdp" => "this configuration selects the plug-in, and does not say where the policy is; give the policy's folder with --policy".to_owned(),
             _ => format!("unknown policy type {} (this program has {})", first_word(&type_name), known.join(", ")),
         };
         let error = Diagnostic::error(report.file(), message).at(type_node.position);

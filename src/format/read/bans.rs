@@ -82,10 +82,10 @@ impl Report<'_> {
     fn warn_of_hidden(&mut self, ban: &WrittenBan, subject: &str) {
         let (typo, remedy) = match ban.form {
             Form::Appended => ("has run into the end of this line", "put it on a line of its own"),
-            _ => ("is part of the text of the field above", "mend its indentation"),
+            _ => ("is part of the text of the field above", "fix its indentation"),
         };
         let message = format!(
-            "`enabled: false` {typo}; {subject} applies all the same, but Artipie misses it, so {remedy}"
+            "`enabled: false` {typo}; {subject} still applies, but Artipie misses it, so {remedy}"
         );
         self.push(Diagnostic::warning(self.file(), message).at(ban.position));
     }

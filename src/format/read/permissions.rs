@@ -120,7 +120,7 @@ impl Report<'_> {
                 self.warning(
                     key,
                     format!(
-                        "{} has an invisible character, which a request must have too",
+                        "{} has an invisible character, so it matches only a request that has the same",
                         shown(key, name)
                     ),
                 );
@@ -169,7 +169,7 @@ impl Report<'_> {
         if kind.satisfying(word).is_some() {
             return self.error(
                 &item,
-                format!("{name} can be asked but not granted; grant `push` or `overwrite`"),
+                format!("{name} is only for requests, and cannot be granted; grant `push` or `overwrite`"),
             );
         }
         let near = nearest(word, kind.grant_words().filter(|word| *word != "all"));

@@ -76,13 +76,13 @@ pub(crate) fn doubt_about(name: &str) -> Option<String> {
     let doubt = if COPY_MARKS.iter().any(|mark| lower.contains(mark))
         || is_numbered.is_some_and(|(_, number)| number.parse::<u32>().is_ok())
     {
-        "looks like that of a copy, which does not apply to the original; merge the two"
+        "looks like a copy of another file, and does not apply to the original user or role; merge the two"
     } else if lower.ends_with(".yaml") || lower.ends_with(".yml") {
-        "ends in a file extension, which a request must have too"
+        "ends in a file extension, so it matches only a request that has the same"
     } else if name.trim() != name || name.contains(PASTED_SPACES) {
-        "has an invisible character, which a request must have too"
+        "has an invisible character, so it matches only a request that has the same"
     } else if !name.is_ascii() && !is_nfc(name) {
-        "is not in Unicode's composed form (NFC), so the same name as most programs send it does not match"
+        "is not in Unicode's composed form (NFC), so it does not match the name that most programs send"
     } else {
         return None;
     };

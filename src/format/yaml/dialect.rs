@@ -51,7 +51,7 @@ fn check_line_separators(text: &str) -> Result<(), Malformed> {
     if !text.is_ascii()
         && let Some((at, _)) = text.match_indices(LINE_SEPARATORS).find(hides_a_field)
     {
-        let message = "this Unicode line separator ends the line for some readers only; use an ordinary line end";
+        let message = "editors show this Unicode line separator as a line end, but YAML does not; use an ordinary line end";
         return Err(Malformed::new(Position::after(&text[..at]), message));
     }
     Ok(())

@@ -228,7 +228,7 @@ impl Builder<'_> {
             Event::Alias(anchor) => {
                 self.check_indentation(position.line..=position.line)?;
                 let (node, extent) = self.anchors.get(&anchor).cloned().ok_or_else(|| {
-                    Malformed::new(position, "this alias stands inside its own anchor")
+                    Malformed::new(position, "this alias is inside the anchor that it refers to")
                 })?;
                 self.check_depth(extent.depth, position)?;
                 self.aliased_values += extent.values;

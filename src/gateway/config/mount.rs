@@ -57,7 +57,11 @@ pub(super) fn read(report: &mut Report<'_>, node: &Node, earlier: &[Mount]) -> O
     let mut fields = Fields::of(report, node, "a mount, with `path` and `kind`");
     fields.allow_only(&keys::names(keys::MOUNT));
     let (path, kind) = (fields.text("path"), fields.choice("kind", keys::KINDS));
-    fields.require(path.is_some(), "path", "`path` is missing: say where its requests start");
+    fields.require(
+        path.is_some(),
+        "path",
+        "`path` is missing: give the URL prefix of the registry, such as `/v2/`",
+    );
     fields.require(kind.is_some(), "kind", "`kind` is missing: write oci, npm, pypi or files");
     let mount = Mount {
         path: path.map(|path| if path.ends_with('/') { path } else { path + "/" })?,

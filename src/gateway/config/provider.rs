@@ -182,7 +182,7 @@ fn oidc(fields: &mut Fields<'_, '_, '_>, issuer: String, config: &Path) -> Oidc 
     if oidc.roles_claim.is_some() && oidc.role_prefix.is_none() {
         fields.report.warning(
             fields.place_of("roles_claim"),
-            "whoever can name a role or a group at this issuer can take any role in the policy; set `role_prefix`, or write `role_prefix: \"\"` if that is meant",
+            "anyone who can create a role or a group at this issuer can get any role in the policy; set `role_prefix`, or write `role_prefix: \"\"` if that is meant",
         );
     }
     oidc

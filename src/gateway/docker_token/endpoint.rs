@@ -82,7 +82,7 @@ async fn issue(
     let now = get_current_timestamp();
     let expires = ends.unwrap_or(u64::MAX).min(now + LIFETIME_SECONDS);
     let token = check.gateway.docker_tokens.issue(&proof, expires);
-    let token = token.ok_or(Refusal::Unavailable("a token could not be sealed"))?;
+    let token = token.ok_or(Refusal::Unavailable("a token could not be encrypted"))?;
     let issued_at = SystemTime::UNIX_EPOCH + Duration::from_secs(now);
     let mut body = json!({
         "token": token,

@@ -87,7 +87,7 @@ impl DockerTokens {
 
     fn proof_in(&self, encoded: &[u8]) -> Result<Proof, Refusal> {
         const FOREIGN: Refusal = Refusal::wrong(
-            "the token from /token is damaged, or was sealed with another key; replicas need the same --gateway-token-key-file",
+            "the token from /token is damaged, or was encrypted with another key; replicas need the same --gateway-token-key-file",
         );
         let sealed = BASE64_URL_SAFE_NO_PAD.decode(encoded).map_err(|_| FOREIGN)?;
         let content = self.with_keys(|keys| keys.open(&sealed)).ok_or(FOREIGN)?;

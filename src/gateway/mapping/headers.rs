@@ -60,7 +60,7 @@ impl<'a> Headers<'a> {
         } else if self.overrides.contains(&true) {
             "a header names a second method or target"
         } else if self.has_repeated {
-            "a header that must stand once stands twice"
+            "a header that is allowed only once appears twice"
         } else {
             return Ok(());
         };

@@ -63,7 +63,7 @@ pub(super) fn check_no_other_fits(
         }
         // WebDAV deletes a folder with everything in it.
         if is_write && request.method != "POST" {
-            return Err(Refusal::Ambiguous("the path holds another mount"));
+            return Err(Refusal::Ambiguous("another mount is below this path"));
         }
     }
     Ok(())

@@ -6,7 +6,7 @@ use crate::{
 };
 
 pub(super) const UNKNOWN_METHOD: Refusal =
-    Refusal::Unknown("the mount's kind has no such method for this path");
+    Refusal::Unknown("this kind of mount does not support this method on this path");
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Need {

@@ -91,7 +91,7 @@ fn upload(
             Ok(Need::BlobMount { push, source: about(mount, &decode(source)?, "pull")? })
         }
         (None, _) if target.values("mount").next().is_none() => Ok(Need::One(push)),
-        _ => Err(Refusal::Ambiguous("a mount must name exactly one image to mount from")),
+        _ => Err(Refusal::Ambiguous("a blob mount must name exactly one image to mount from")),
     }
 }
 

@@ -31,9 +31,9 @@ pub(crate) fn read_list(
     };
     let cause = match bad.first() {
         Some((line, _)) => Some(format!(
-            "line {line} is not a {noun}; write one a line, in ASCII, with no spaces{length}"
+            "line {line} is not a {noun}; write one per line, in ASCII, with no spaces{length}"
         )),
-        None => good.is_empty().then(|| format!("the file has no {noun}; write one a line")),
+        None => good.is_empty().then(|| format!("the file has no {noun}; write one per line")),
     };
     let error = cause.map(|cause| fault(path, &cause));
     Reading { value: Some(good).filter(|good| !good.is_empty()), warnings: Vec::new(), error }

@@ -113,7 +113,8 @@ impl<T: Send + Sync + 'static> Secret<T> {
         reloads: Arc<Reloads>,
         mut load: impl Load<T>,
     ) -> Result<Self, SourceError> {
-        let unread = fault(&path, "it has not been read yet, so it admits nobody").diagnostics;
+        let unread = fault(&path, "the file has not been read yet, so nobody can sign in with it")
+            .diagnostics;
         let (paths, notifier) = ([path], Notifier::new());
         let secret = Self::new(kind, &paths, empty, unread, reloads, notifier.clone());
         let (done, first_look) = std::sync::mpsc::channel();
@@ -170,7 +171,7 @@ impl<T: Send + Sync + 'static> Secret<T> {
         let Shared { kind, name, diagnostics, looked_at, .. } = &*self.shared;
         let mut diagnostics = diagnostics.load().to_vec();
         if looked_at.load().elapsed() > STUCK_AFTER {
-            let cause = "it has not been readable as a whole for 30 s, so changes to it do not apply; check its writer and its file system";
+            let cause = "the file could not be read completely for 30 s, so changes to it do not apply; check for a program that is still writing it, or a hung file system";
             diagnostics.insert(0, Diagnostic::error(name, cause));
         }
         // If there are several files, name the one with the error.
@@ -200,9 +201,11 @@ impl<T> Shared<T> {
         let reading = files.contents().map_or_else(Reading::failed, |contents| load(&contents));
         let diagnostics = reading.diagnostics();
         let consequence = match (&reading.value, has_value) {
-            (Some(_), _) => "using what is safe to use of it, so that removals apply",
+            (Some(_), _) => {
+                "applying only the safe parts, so that removed credentials stop working"
+            }
             (None, true) => "still using the previous",
-            (None, false) => "admitting nobody from this file",
+            (None, false) => "nobody can sign in with this file",
         };
         if let Some(value) = reading.value {
             self.value.store(value.into());

@@ -102,7 +102,7 @@ impl Family {
 
         let proxy_fault = if [own.method, own.target, own.host].contains(&Field::Unclear) {
             Some(Refusal::Ambiguous(
-                "a header that describes the request stands twice, or is not UTF-8",
+                "a header that describes the request appears twice, or is not UTF-8",
             ))
         } else if [own.method, own.target].contains(&Field::Absent) {
             Some(Refusal::Unknown(self.missing))

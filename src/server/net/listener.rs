@@ -28,7 +28,7 @@ pub(in crate::server) async fn accept(
     let mut warn = |cause: &str| {
         if Instant::now() >= next_warning {
             next_warning = Instant::now() + WARNING_INTERVAL;
-            tracing::warn!(port = %port.name, cause, "cannot take a connection");
+            tracing::warn!(port = %port.name, cause, "cannot accept a connection");
         }
     };
     for worker in workers.iter().cycle() {

@@ -146,7 +146,7 @@ impl<P> Change<P> {
             }
             (Some(Obstacle::Failed(cause)), _) => cause,
             (_, Entry::Absent) => "the file is gone, and files are still being removed",
-            _ => "the file keeps changing, and cannot be read whole",
+            _ => "the file keeps changing, so it cannot be read completely",
         }
     }
 }

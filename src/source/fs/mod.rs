@@ -43,7 +43,7 @@ use super::{
 /// A file that was emptied this recently may be about to be written.
 const JUST_NOW: Duration = Duration::from_millis(500);
 
-const CUT_OFF: &str = "this is a mount whose original has been replaced, so its changes can no longer be seen; restart, and mount its folder, one level up, instead (in Kubernetes, without `subPath`)";
+const CUT_OFF: &str = "this is a mount whose original has been replaced, so its changes can no longer be seen; mount the parent folder instead (in Kubernetes, without `subPath`), and restart";
 
 pub(crate) struct Disk {
     root: PathBuf,

@@ -160,7 +160,7 @@ async fn fetch(client: &Client, request: &Request<'_, Path>) -> Result<Bytes, Mi
 fn obstacle_of(miss: Option<Miss>, is_first_turn: bool) -> Obstacle {
     match miss {
         None | Some(Miss { may_be_gone: true, .. }) if is_first_turn => Obstacle::Changed,
-        None => Obstacle::Failed("is not fetched, as others have failed".into()),
+        None => Obstacle::Failed("was not fetched, because other fetches failed".into()),
         Some(Miss { cause, .. }) => Obstacle::Failed(format!("cannot be fetched: {cause}")),
     }
 }

@@ -15,7 +15,7 @@ pub(super) fn headers() -> Result<HeaderMap, String> {
     if list.value.split(',').count() > MAX_HEADERS {
         return Err(format!("{} has more than {MAX_HEADERS} entries", list.name));
     }
-    Ok(list.entries("name=value, and fit for an HTTP header", header).into_iter().collect())
+    Ok(list.entries("name=value, and valid in an HTTP header", header).into_iter().collect())
 }
 
 fn header(entry: &str) -> Option<(HeaderName, HeaderValue)> {

@@ -30,7 +30,7 @@ impl SpanExporter for Reporting {
             (false, Err(_)) => tracing::warn!(
                 "the trace collector cannot be reached, is not trusted, or refuses spans; dropping them"
             ),
-            (true, Ok(())) => tracing::info!("the trace collector takes spans again"),
+            (true, Ok(())) => tracing::info!("the trace collector accepts spans again"),
             _ => {}
         }
         outcome

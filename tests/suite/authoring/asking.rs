@@ -20,7 +20,7 @@ async fn files_and_a_server_give_the_same_readable_answers() {
         (
             "check --user x --auth-type env --repository x --action read",
             1,
-            "deny: no grant matches\n  the user has no file\n  roles not defined: default/env\n",
+            "deny: no grant matches\n  the policy has no file for this user (anonymous, if no user is given)\n  roles not defined: default/env\n",
         ),
         ("check --user dev --repository x --action raed", 2, ""),
         (

@@ -187,7 +187,7 @@ fn logs_that_say_nothing_are_an_error_for_every_command() {
 fn a_file_that_is_empty_or_ends_early_gets_a_warning() {
     let (dir, packed) = (files(NOBODY, &[]), gzip(text_of(&sample())));
     dir.write("cut.gz", &packed[..packed.len() - 4]);
-    let warnings = ["is gzip data that ends early", "holds no decisions"];
+    let warnings = ["is a gzip file that is cut short", "holds no decisions"];
     assert_has(&dir.pdp("replay --policy p log cut.gz").exits(1).stderr, &warnings);
     for report in
         ["replay --format markdown", "replay --format json", "review", "review --format html"]

@@ -43,7 +43,7 @@ async fn a_proxy_at_the_wrong_endpoint_fails_closed_and_the_log_says_what_to_cha
         );
     }
     gateway.server.logs("point ingress-nginx at /auth/ingress-nginx").await;
-    assert!(gateway.server.log().matches("its proxy described it").count() <= 2);
+    assert!(gateway.server.log().matches("the proxy's description").count() <= 2);
     let is_logged =
         async || gateway.dir.read("decisions").contains("but ingress-nginx at /auth instead");
     eventually("the decision log names the remedy", is_logged).await;

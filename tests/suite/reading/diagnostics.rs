@@ -38,7 +38,7 @@ fn whatever_could_hide_a_restriction_is_an_error_at_its_place() {
         ("enabled：false\nroles: []", "", "full-width colon"),
         ("```yaml\nenabled: false\n```", "1:1", "code fence"),
         ("<<: off", "1:5", "a mapping to merge"),
-        ("x-a: &a [*a]", "1:10", "its own anchor"),
+        ("x-a: &a [*a]", "1:10", "inside the anchor"),
         ("\tenabled: false", "1:1", "tab"),
         ("roles:\n \t- a", "2:1", "tab"),
         ("roles:\n- a\n- b:\n   \tc: d", "4:1", "tab"),
@@ -79,7 +79,7 @@ fn whatever_could_hide_a_restriction_is_an_error_at_its_place() {
         (
             "permissions:\n  docker_repository_permissions: {hub: {a: create_tag}}",
             "2:44",
-            "asked but not granted",
+            "cannot be granted",
         ),
         ("permissions:\n  api_role_permissions: {lib: read}", "2:25", "expected an action"),
         ("permissions:\n  api_role_permissions: [r]", "2:26", "unknown action `r`"),

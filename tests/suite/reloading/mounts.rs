@@ -33,7 +33,7 @@ async fn a_mounted_file_follows_edits_in_place_and_is_stale_once_replaced() {
         dir.write_by_rename("host/f.yaml", text(READS_LIB));
         server.comes_to_be_stale().await;
         let output = pdp(&["status", "--server", &server.url()]).exits(1);
-        assert_has(&output.stderr, &[point, "has been replaced", "mount its folder"]);
+        assert_has(&output.stderr, &[point, "has been replaced", "mount the parent folder"]);
     }
 }
 

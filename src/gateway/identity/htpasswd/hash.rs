@@ -81,7 +81,7 @@ impl Hash {
             Ok(Self { scheme, text: text.to_owned() })
         } else {
             Err(
-                "its hash is cut short, or it or its salt has a character other than letters, digits, `.` and `/`",
+                "its hash is cut short, or the hash or salt has a character other than letters, digits, `.` and `/`",
             )
         }
     }
@@ -128,7 +128,7 @@ fn is_salt_and_digest(text: &str, longest_salt: usize, digest_length: usize) -> 
 
 fn why_unknown(text: &str) -> &'static str {
     if starts_like_one(&text.replace("$$", "$")) {
-        "each `$` of its hash is doubled (`$$`), as Compose needs; write them singly in this file"
+        "each `$` of its hash is doubled (`$$`), as Compose needs; write a single `$` in this file"
     } else if starts_like_one(&text.replace("\\$", "$")) {
         "each `$` of its hash has a backslash before it, as a shell needs; take those out"
     } else if starts_like_one(text.trim_start_matches(['"', '\''])) {
@@ -138,6 +138,6 @@ fn why_unknown(text: &str) -> &'static str {
     } else if text.starts_with(['!', '*']) {
         "its hash is locked with `!` or `*`"
     } else {
-        "its hash is not bcrypt, SHA-256 or SHA-512 crypt, apr1 or {SHA} (a shell may have eaten its `$`); set the password again with `htpasswd -B`"
+        "its hash is not bcrypt, SHA-256 or SHA-512 crypt, apr1 or {SHA} (a shell may have expanded its `$`); set the password again with `htpasswd -B`"
     }
 }

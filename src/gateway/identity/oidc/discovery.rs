@@ -148,7 +148,7 @@ impl State {
                     tracing::error!(
                         issuer,
                         cause,
-                        "cannot fetch the issuer's keys; keeping any that it had"
+                        "cannot fetch the issuer's keys; still using any earlier keys"
                     );
                 }
                 self.outage = Some((earlier.map_or(began, |(since, _)| since), cause));

@@ -41,7 +41,9 @@ pub(super) async fn fetch(endpoint: &Endpoint) -> Result<(KeySet, Vec<Diagnostic
         .map_err(|_| "its discovery document lacks `issuer` or `jwks_uri`")?;
     if metadata.issuer != *issuer {
         let own = quote(&metadata.issuer);
-        return Err(format!("it calls itself {own}; `issuer` must be exactly that"));
+        return Err(format!(
+            "its discovery document gives the issuer as {own}; `issuer` must be exactly that"
+        ));
     }
     KeySet::parse(issuer, &access.get(&metadata.jwks_uri).await?)
         .map_err(|error| format!("at its `jwks_uri`, {}", error.message))

@@ -61,7 +61,7 @@ impl KeySet {
                 Err(cause) => (Severity::Warning, format!("is skipped: {cause}")),
                 Ok(key) if jwk.get("d").is_some() => {
                     keys.push(key);
-                    (Severity::Warning, "has its private part, with which anyone who reads it can sign tokens; list only public keys".into())
+                    (Severity::Warning, "includes its private key, with which anyone who reads it can sign tokens; list only public keys".into())
                 }
                 Ok(key) => {
                     keys.push(key);
@@ -157,7 +157,7 @@ fn public_key(jwk: &Value) -> Result<(DecodingKey, Vec<Algorithm>), &'static str
             Ok((DecodingKey::from_ed_der(&point), vec![Algorithm::EdDSA]))
         }
         ("oct", _) => {
-            Err("it is a shared secret, with which whoever can verify a token can forge one")
+            Err("it is a shared secret, so anyone who can verify a token could also forge one")
         }
         _ => Err("it is not an RSA, P-256, P-384 or Ed25519 key"),
     }

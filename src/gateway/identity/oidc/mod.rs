@@ -191,8 +191,10 @@ impl Issuer {
             let cause = match error.kind() {
                 ErrorKind::ExpiredSignature => "the token has expired",
                 ErrorKind::ImmatureSignature => "the token is not valid yet",
-                ErrorKind::MissingRequiredClaim(_) => "the token lacks `exp`, or it is no number",
-                ErrorKind::InvalidClaimFormat(_) => "the token's `nbf` is no number",
+                ErrorKind::MissingRequiredClaim(_) => {
+                    "the token lacks `exp`, or it is not a number"
+                }
+                ErrorKind::InvalidClaimFormat(_) => "the token's `nbf` is not a number",
                 _ if jwt.header.kid.is_none() => continue,
                 _ => {
                     refusal = Refusal::wrong("the token is malformed, or its signature is wrong");

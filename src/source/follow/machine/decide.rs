@@ -231,7 +231,10 @@ impl<P: Clone> Machine<P> {
             Readiness::Failed(SourceError::unreachable(error))
         };
         if self.torn_since.is_some_and(|since| now >= since + self.waits.overdue) {
-            return failed("", "its links keep moving, and no whole version could be read for 5 s");
+            return failed(
+                "",
+                "its symlinks keep being swapped, so no complete version could be read for 5 s",
+            );
         }
         let is_starting = matches!(self.state, State::Starting);
         let unreadable = (self.changes.values())

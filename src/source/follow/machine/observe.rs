@@ -127,7 +127,7 @@ impl<P: Clone> Machine<P> {
         listing: &Listing,
     ) -> Option<SourceError> {
         if let Some(section) = &losses.missing_section {
-            let message = "this folder has vanished; put it back, or make an empty one if all that it held should go";
+            let message = "this folder has vanished; put it back, or make an empty folder to remove everything that it held";
             let error = Diagnostic::error(shown_path(&self.root, section), message);
             let mut outage = SourceError::unreachable(error);
             outage.diagnostics.extend_from_slice(&listing.warnings);
