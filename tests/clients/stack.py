@@ -30,7 +30,8 @@ def running(proxy, folder, ports, edits=None):
         assert text.count(old) == 1, f"gateway.yaml does not have {old!r} once"
         text = text.replace(old, new)
     service.gateway_file.write_text(text)
-    with service, shipped.proxy(proxy, folder, ports, port):
+    # Traefik is ready once /token is not a 404, which it is at a gateway with no `token_url`.
+    with shipped.proxy(proxy, folder, ports, port), service:
         yield Stack(service, port)
     # A proxy would show a panic as one more refusal.
     assert "panicked" not in service.log.read_text()
