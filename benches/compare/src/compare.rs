@@ -22,6 +22,7 @@ mod sections;
 mod shapes;
 mod soak;
 mod switch;
+mod visit;
 #[path = "../../workload/mod.rs"]
 mod workload;
 

@@ -36,6 +36,10 @@ impl Fixtures {
         self.folder(0)
     }
 
+    pub fn mixed(&self) -> Result<&Pdp> {
+        self.folder(2)
+    }
+
     /// In the order of `workloads`.
     pub fn folders(&self) -> Result<[&Pdp; 3]> {
         Ok([self.folder(0)?, self.folder(1)?, self.folder(2)?])
@@ -46,7 +50,7 @@ impl Fixtures {
     }
 
     pub fn gateway(&self) -> Result<&Gateway> {
-        once(&self.gateway, || Gateway::new(self.standard_workload()))
+        once(&self.gateway, || Gateway::new(self.standard_workload(), |_| true))
     }
 
     fn folder(&self, at: usize) -> Result<&Pdp> {

@@ -1,4 +1,4 @@
-//! How the workload is put to the gateway: as signed-in users' requests for Maven artifacts.
+//! How a workload is put to the gateway: as signed-in users' requests for artifacts or images.
 
 use std::{
     collections::{HashMap, hash_map::Entry},
@@ -6,89 +6,21 @@ use std::{
     rc::Rc,
 };
 
-use envoy_types::pb::envoy::service::auth::v3::{
-    AttributeContext, CheckRequest, CheckResponse, attribute_context,
-};
-use prost::Message;
-use serde_json::json;
+use serde_json::{Value, json};
 use tempfile::TempDir;
-use tonic::Code;
 
 use crate::{
     Result,
-    client::{Call, Calls, Rpc, http1},
-    credentials::{AUDIENCE, Authority, Credentials, ISSUER},
+    client::{Call, Calls, http1},
+    credentials::{AUDIENCE, Authority, ISSUER},
     pdp::{self, Pdp},
     process::{Process, free_address},
+    visit::Visit,
     workload::{Ask, Workload},
 };
 
 const USERS: usize = 200;
 const REQUESTS_OF_A_USER: usize = 100;
-
-static CHECK: Rpc = Rpc {
-    uri: "http://localhost/envoy.service.auth.v3.Authorization/Check",
-    decisions: |reply| match CheckResponse::decode(reply)?.status.map(|it| Code::from(it.code)) {
-        Some(Code::Ok) => Ok(vec![true]),
-        Some(Code::PermissionDenied | Code::Unauthenticated) => Ok(vec![false]),
-        other => Err(format!("the check ended with {other:?}").into()),
-    },
-};
-
-/// What a client sends to a proxy.
-#[derive(Clone)]
-pub struct Visit {
-    pub method: &'static str,
-    pub path: String,
-    pub credentials: Rc<Credentials>,
-    pub is_allowed: bool,
-}
-
-impl Visit {
-    fn new(ask: &Ask, credentials: Rc<Credentials>) -> Self {
-        let method = match ask.action {
-            "read" => "GET",
-            "write" => "PUT",
-            _ => "DELETE",
-        };
-        let path = format!("/maven/{}/com/acme/app/1.0/app-1.0.jar", ask.repository);
-        Self { method, path, credentials, is_allowed: ask.is_allowed }
-    }
-
-    /// As nginx asks about it, with the token.
-    pub fn forward_auth(&self) -> Call {
-        let headers = [
-            ("x-forwarded-method", self.method),
-            ("x-forwarded-uri", &self.path),
-            ("x-forwarded-host", "localhost"),
-            ("authorization", &self.credentials.bearer),
-        ];
-        let request = http1::Request::new("GET", "/auth", &headers, "");
-        Call::http1(request, |reply| is_allowed(reply.status), self.is_allowed)
-    }
-
-    /// As Envoy asks about it, with the token, but without the attributes that no policy here reads.
-    pub fn ext_authz(&self) -> Call {
-        let http = attribute_context::HttpRequest {
-            method: self.method.into(),
-            path: self.path.clone(),
-            host: "localhost".into(),
-            headers: [("authorization".into(), self.credentials.bearer.clone())].into(),
-            ..Default::default()
-        };
-        let request = Some(attribute_context::Request { http: Some(http), ..Default::default() });
-        let attributes = Some(AttributeContext { request, ..Default::default() });
-        Call::grpc(&CHECK, &CheckRequest { attributes }, vec![self.is_allowed])
-    }
-}
-
-pub fn is_allowed(status: u16) -> Option<bool> {
-    match status {
-        200 => Some(true),
-        401 | 403 => Some(false),
-        _ => None,
-    }
-}
 
 pub struct Gateway {
     dir: TempDir,
@@ -102,11 +34,12 @@ pub struct Gateway {
 }
 
 impl Gateway {
-    pub fn new(workload: &Workload) -> Result<Self> {
+    /// `is_wanted` picks the requests that become visits.
+    pub fn new(workload: &Workload, is_wanted: fn(&&Ask) -> bool) -> Result<Self> {
         let dir = tempfile::tempdir()?;
         let (mut authority, mut enrolled) = (Authority::new(dir.path())?, HashMap::new());
         let groups = workload.asks(USERS, REQUESTS_OF_A_USER);
-        let asks: Vec<_> = groups.iter().flat_map(|(_, asks)| asks).collect();
+        let asks: Vec<_> = groups.iter().flat_map(|(_, asks)| asks).filter(is_wanted).collect();
         for ask in &asks {
             if let Entry::Vacant(entry) = enrolled.entry(&ask.user) {
                 entry.insert(Rc::new(authority.enrol(&ask.user)?));
@@ -116,7 +49,7 @@ impl Gateway {
         let mut visits: Vec<_> = asks.iter().map(visit).collect();
         fastrand::Rng::with_seed(3).shuffle(&mut visits);
 
-        let read = asks.iter().find(|ask| ask.is_allowed && ask.action == "read");
+        let read = asks.iter().find(|ask| ask.is_allowed && ["read", "pull"].contains(&ask.action));
         let read = read.ok_or("no download is allowed")?;
         let download = visit(read);
         let credentials = Rc::new(download.credentials.spoilt(&read.user)?);
@@ -127,7 +60,10 @@ impl Gateway {
                 { "type": "htpasswd", "file": "users.htpasswd" },
                 { "type": "oidc", "issuer": ISSUER, "audience": AUDIENCE, "jwks_file": "jwks.json" },
             ],
-            "mounts": [{ "path": "/maven/", "kind": "files" }],
+            "mounts": [
+                { "path": "/maven/", "kind": "files" },
+                { "path": "/v2/", "kind": "oci", "token_url": "http://127.0.0.1/token" },
+            ],
         });
         fs::write(dir.path().join("gateway.yaml"), serde_yaml::to_string(&settings)?)?;
         fs::write(dir.path().join("users.htpasswd"), &authority.htpasswd)?;
@@ -146,6 +82,21 @@ impl Gateway {
         command
             .args(["--gateway-listen", &address, "--gateway"])
             .arg(self.dir.path().join("gateway.yaml"));
-        Process::start(&mut command, &address, &self.download.forward_auth()).await
+        let probe = self.download.forward_auth(&self.download.credentials.bearer);
+        Process::start(&mut command, &address, &probe).await
+    }
+
+    /// For each user's Basic credentials, the `Authorization` that Docker would go on with.
+    pub async fn docker_tokens(&self, server: &Process) -> Result<HashMap<&str, String>> {
+        let mut connection = http1::Connection::open(&server.address).await?;
+        let mut tokens = HashMap::new();
+        for basic in self.visits.iter().map(|visit| visit.credentials.basic.as_str()) {
+            if let Entry::Vacant(entry) = tokens.entry(basic) {
+                let request = http1::Request::new("GET", "/token", &[("authorization", basic)], "");
+                let reply: Value = serde_json::from_slice(connection.call(&request).await?.body)?;
+                entry.insert(format!("Bearer {}", reply["token"].as_str().ok_or("no token")?));
+            }
+        }
+        Ok(tokens)
     }
 }

@@ -15,31 +15,44 @@ use cedar_policy::{
 use crate::{
     Result,
     cerbos::holders_by_repository,
+    machine::Core,
     workload::{Ask, Workload},
 };
 
 const ACTIONS: [&str; 3] = ["read", "write", "delete"];
 
+/// Few enough that all they read stays in the core's own cache.
+const FEW_ASKS: usize = 500;
+
 /// Makes one pass over a workload's requests, and returns the time for each.
 pub type Pass = Box<dyn Fn() -> Result<f64>>;
 
-fn pass(workload: &Workload, decide: impl Fn(&Ask) -> bool + 'static) -> Pass {
-    let asks = workload.single_asks();
-    let is_right = move || {
-        asks.iter().all(|ask| decide(black_box(ask)) == ask.is_allowed).then_some(asks.len())
-    };
+fn pass(asks: Vec<Ask>, repeats: usize, decide: impl Fn(&Ask) -> bool + 'static) -> Pass {
+    let decisions = asks.len() * repeats;
+    let is_right = move || asks.iter().all(|ask| decide(black_box(ask)) == ask.is_allowed);
+    // The two cores have different neighbours, so this runs where the servers do.
     Box::new(move || {
-        // Whatever ran before has emptied the caches.
-        is_right();
-        let began = Instant::now();
-        let decisions = is_right().ok_or("wrong answer")?;
-        Ok(began.elapsed().as_nanos() as f64 / decisions as f64)
+        Core::Servers.run(|| {
+            // Whatever ran before has emptied the caches.
+            is_right();
+            let began = Instant::now();
+            (0..repeats).all(|_| is_right()).then_some(()).ok_or("wrong answer")?;
+            Ok(began.elapsed().as_nanos() as f64 / decisions as f64)
+        })
     })
 }
 
 pub fn pdp(workload: &Workload) -> Result<Pass> {
     let snapshot = Snapshot::new(workload.policy()?);
-    Ok(pass(workload, move |ask| ask.decide(&snapshot)))
+    Ok(pass(workload.single_asks(), 1, move |ask| ask.decide(&snapshot)))
+}
+
+/// The same work without the waits for memory, which depend on the machine's other tenants.
+pub fn pdp_from_cache(workload: &Workload) -> Result<Pass> {
+    let (snapshot, mut asks) = (Snapshot::new(workload.policy()?), workload.single_asks());
+    let repeats = asks.len() / FEW_ASKS;
+    asks.truncate(FEW_ASKS);
+    Ok(pass(asks, repeats, move |ask| ask.decide(&snapshot)))
 }
 
 /// Three policies, with the grants as attributes of the repositories: a policy for each grant
@@ -76,7 +89,7 @@ pub fn cedar(workload: &Workload) -> Result<Pass> {
         entities.push(Entity::new(uid(&repository, name), attributes, HashSet::new())?);
     }
     let (entities, authorizer) = (Entities::from_entities(entities, None)?, Authorizer::new());
-    Ok(pass(workload, move |ask| {
+    Ok(pass(workload.single_asks(), 1, move |ask| {
         let request = Request::new(
             uid(&holder, &ask.user),
             uid(&action, ask.action),

@@ -15,21 +15,23 @@ use crate::{
 
 /// For gRPC. Over HTTP/1.1, each call in flight has its own.
 const CONNECTIONS: usize = 4;
-const CALLS_IN_FLIGHT: usize = 128;
+pub const CALLS_IN_FLIGHT: usize = 128;
 const WARM_UP: Duration = Duration::from_millis(150);
 const ROUND: Duration = Duration::from_secs(1);
 
+/// The machine's speed moves by more within a second than close contenders differ.
+pub const SHORT_ROUND: Duration = Duration::from_millis(100);
+
 pub async fn decisions_per_cpu_second(server: &Process, calls: &Calls) -> Result<f64> {
-    let mut load = Load::warmed_up(server, calls, CALLS_IN_FLIGHT).await?;
-    let cpu_before = server.cpu_seconds()?;
-    let decisions = load.run(ROUND).await?;
-    Ok(decisions as f64 / (server.cpu_seconds()? - cpu_before))
+    Load::warmed_up(server, calls, CALLS_IN_FLIGHT).await?.per_cpu_second(server, ROUND).await
 }
 
 /// Callers who each send a call as soon as their last is answered.
 pub struct Load {
     calls: Calls,
     callers: Vec<Caller>,
+    /// How many decisions have been answered, warm-up included.
+    pub decisions: usize,
 }
 
 struct Caller {
@@ -50,9 +52,15 @@ impl Load {
                 callers.push(Caller { connection, next_call });
             }
         }
-        let mut load = Self { calls: Arc::clone(calls), callers };
+        let mut load = Self { calls: Arc::clone(calls), callers, decisions: 0 };
         load.run(WARM_UP).await?;
         Ok(load)
+    }
+
+    pub async fn per_cpu_second(&mut self, server: &Process, duration: Duration) -> Result<f64> {
+        let cpu_before = server.cpu_seconds()?;
+        let decisions = self.run(duration).await?;
+        Ok(decisions as f64 / (server.cpu_seconds()? - cpu_before))
     }
 
     /// Returns the number of decisions.
@@ -77,6 +85,7 @@ impl Load {
             self.callers.push(caller);
             total += decisions;
         }
+        self.decisions += total;
         Ok(total)
     }
 }

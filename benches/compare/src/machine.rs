@@ -20,6 +20,14 @@ impl Core {
         Ok(sched_setaffinity(None, &cores)?)
     }
 
+    /// Does `work` there, for a thread that is on the load's core.
+    pub fn run<T>(self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.enter()?;
+        let outcome = work();
+        Self::Load.enter()?;
+        outcome
+    }
+
     pub fn command(self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = Command::new("taskset");
         command.args(["-c", &(self as usize).to_string()]).arg(program);

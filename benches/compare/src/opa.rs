@@ -8,9 +8,9 @@ use crate::{
     Result,
     client::{Call, Calls, first_allowed, http1},
     credentials::{AUDIENCE, ISSUER},
-    gateway::Visit,
     machine::Core,
     process::{Process, free_address, program},
+    visit::Visit,
     workload::{Ask, Workload},
 };
 

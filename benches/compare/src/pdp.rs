@@ -71,6 +71,14 @@ pub fn authorize(ask: &Ask) -> Call {
     Call::grpc(&AUTHORIZE, &request(ask), vec![ask.is_allowed])
 }
 
+/// A denied request, repeated. Its roles have one letter, so that a million fit a message.
+pub fn batch_of_roles(requests: usize, roles_each: usize) -> Call {
+    let mut one = request(&Ask { user: "stranger".into(), ..switch_ask() });
+    one.subject.get_or_insert_default().roles = vec!["r".into(); roles_each];
+    let batch = proto::BatchAuthorizeRequest { requests: vec![one; requests] };
+    Call::grpc(&BATCH, &batch, vec![false; requests])
+}
+
 pub fn serve_command(policy: &Path, address: &str) -> Result<Command> {
     let mut command = Core::Servers.command(program("PDP")?);
     command.args(["serve", "--listen", address, "--policy"]).arg(policy);

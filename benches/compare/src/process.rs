@@ -3,11 +3,18 @@
 use std::{
     env, fs, io,
     net::TcpListener,
-    process::{Child, Command},
+    process::{Child, Command, Output},
     time::{Duration, Instant},
 };
 
-use nix::{time::clock_getcpuclockid, unistd::Pid};
+use nix::{
+    sys::{
+        resource::{UsageWho, getrusage},
+        time::TimeValLike,
+    },
+    time::clock_getcpuclockid,
+    unistd::Pid,
+};
 use tokio::time::sleep;
 
 use crate::{
@@ -44,6 +51,16 @@ pub fn output_of(command: &mut Command) -> Result<Vec<u8>> {
         return Err(format!("{command:?}: {}", String::from_utf8_lossy(&output.stderr)).into());
     }
     Ok(output.stdout)
+}
+
+/// Runs a program to its end, and also returns its CPU seconds.
+pub fn timed(command: &mut Command) -> Result<(Output, f64)> {
+    let of_ended_children = || {
+        let usage = getrusage(UsageWho::RUSAGE_CHILDREN)?;
+        Result::Ok((usage.user_time() + usage.system_time()).num_microseconds() as f64 / 1e6)
+    };
+    let before = of_ended_children()?;
+    Ok((command.output()?, of_ended_children()? - before))
 }
 
 impl Process {

@@ -16,23 +16,38 @@ pub struct Samples(Vec<f64>);
 
 impl Samples {
     pub fn push(&mut self, sample: f64) {
-        self.0.insert(self.0.partition_point(|other| *other < sample), sample);
+        self.0.push(sample);
     }
 
     pub fn percentile(&self, percent: usize) -> f64 {
-        self.0[self.0.len() * percent / 100]
+        let mut sorted = self.0.clone();
+        sorted.sort_by(f64::total_cmp);
+        sorted[(sorted.len() * percent / 100).min(sorted.len() - 1)]
     }
 
     pub fn median(&self) -> f64 {
         self.percentile(50)
+    }
+
+    /// The median of each round's own ratio, so that a slow moment slows both sides.
+    pub fn ratio_to(&self, other: &Self) -> f64 {
+        Self(self.0.iter().zip(&other.0).map(|(ours, theirs)| ours / theirs).collect()).median()
+    }
+
+    pub fn map(&self, change: impl Fn(f64) -> f64) -> Self {
+        Self(self.0.iter().copied().map(change).collect())
+    }
+
+    /// Whichever has the higher median.
+    pub fn or_higher(self, other: Self) -> Self {
+        if self.median() < other.median() { other } else { self }
     }
 }
 
 /// The median, and the range in brackets.
 impl fmt::Display for Samples {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [median, least, most] =
-            [self.median(), self.0[0], self.0[self.0.len() - 1]].map(figure);
+        let [median, least, most] = [50, 0, 100].map(|percent| figure(self.percentile(percent)));
         write!(out, "{median} ({least} to {most})")
     }
 }

@@ -2,10 +2,13 @@
 
 mod abandoned;
 mod decisions;
+mod diff;
 mod edits;
 mod gateway;
 mod growth;
+mod isolation;
 mod latency;
+mod logging;
 mod lone;
 mod proxies;
 mod reloads;
@@ -23,14 +26,17 @@ use crate::{
 
 type Section = fn(&Fixtures) -> Pin<Box<dyn Future<Output = Result<Vec<Ratio>>> + '_>>;
 
-const SECTIONS: [(&str, Section); 11] = [
+const SECTIONS: [(&str, Section); 14] = [
     ("decisions", |fixtures| Box::pin(decisions::run(fixtures))),
     ("unary", |fixtures| Box::pin(unary::run(fixtures))),
+    ("logging", |fixtures| Box::pin(logging::run(fixtures))),
     ("lone", |fixtures| Box::pin(lone::run(fixtures))),
     ("latency", |fixtures| Box::pin(latency::run(fixtures))),
     ("starts", |fixtures| Box::pin(starts::run(fixtures))),
     ("edits", |fixtures| Box::pin(edits::run(fixtures))),
     ("reloads", |fixtures| Box::pin(reloads::run(fixtures))),
+    ("diff", |fixtures| Box::pin(diff::run(fixtures))),
+    ("isolation", |fixtures| Box::pin(isolation::run(fixtures))),
     ("gateway", |fixtures| Box::pin(gateway::run(fixtures))),
     ("proxies", |fixtures| Box::pin(proxies::run(fixtures))),
     ("growth", |_| Box::pin(growth::run())),

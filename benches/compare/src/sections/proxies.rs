@@ -2,7 +2,7 @@
 //!
 //! The proxy shares its core with the server that it asks, so all of that server's time counts.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use crate::{
     Result,
@@ -10,17 +10,16 @@ use crate::{
     constant,
     credentials::Credentials,
     fixtures::Fixtures,
-    gateway::{self, Gateway, Visit},
-    load::Load,
+    gateway::Gateway,
+    load::{Load, SHORT_ROUND},
     machine::Core,
     process::Process,
     proxy::{Kind, Proxy},
     report::{Ratio, print_head, print_row},
-    rounds::{Samples, medians_in_turns},
+    rounds::{Samples, samples_in_turns},
+    visit::{self, Visit},
 };
 
-/// The machine's speed moves by more within a second than these servers differ, so turns are short.
-const ROUND: Duration = Duration::from_millis(100);
 const ROUNDS: usize = 75;
 
 /// As many as nginx's file keeps connections to the gateway.
@@ -44,8 +43,8 @@ pub async fn run(fixtures: &Fixtures) -> Result<Vec<Ratio>> {
         "Core in use with always allow, %",
     ]);
     for (kind, service, check) in [
-        (Kind::Envoy, constant::EXT_AUTHZ, gateway.download.ext_authz()),
-        (Kind::Nginx, constant::HTTP, gateway.download.forward_auth()),
+        (Kind::Envoy, constant::EXT_AUTHZ, gateway.download.ext_authz("")),
+        (Kind::Nginx, constant::HTTP, gateway.download.forward_auth("")),
     ] {
         let [one_flavour, other_flavour] = constant::start_both(service, &check).await?;
         let mut pairs = Vec::new();
@@ -59,17 +58,17 @@ pub async fn run(fixtures: &Fixtures) -> Result<Vec<Ratio>> {
             for (proxy, _) in &pairs {
                 loads.push(Load::warmed_up(&proxy.process, &calls, REQUESTS_IN_FLIGHT).await?);
             }
-            let rates = medians_in_turns::<3>(0..ROUNDS, async |at| {
+            let rates = samples_in_turns::<3>(0..ROUNDS, async |at| {
                 let (rate, busy_percent) = round(&pairs[at].0, pairs[at].1, &mut loads[at]).await?;
                 busy[at].push(busy_percent);
                 Ok(rate)
             })
             .await?;
-            let faster = if rates[1] < rates[2] { 2 } else { 1 };
+            let faster = if rates[1].median() < rates[2].median() { 2 } else { 1 };
             let name = format!("{}, with a {credential}", kind.name());
-            print_row(&name, &[rates[0], rates[faster], busy[faster].median()]);
+            print_row(&name, &[rates[0].median(), rates[faster].median(), busy[faster].median()]);
             let name = format!("Requests through {name}, to an always-allow server's");
-            ratios.push(Ratio::at_least(0.9, &name, rates[0] / rates[faster]));
+            ratios.push(Ratio::at_least(0.9, &name, rates[0].ratio_to(&rates[faster])));
         }
     }
     Ok(ratios)
@@ -79,7 +78,7 @@ fn download(visit: &Visit, sign_in: SignIn) -> Call {
     let headers = [("authorization", sign_in(&visit.credentials))];
     let decision = |reply: &http1::Reply<'_>| {
         let has_artifact = reply.body == constant::ARTIFACT.as_bytes();
-        gateway::is_allowed(reply.status).filter(|is_allowed| *is_allowed == has_artifact)
+        visit::is_allowed(reply.status).filter(|is_allowed| *is_allowed == has_artifact)
     };
     Call::http1(http1::Request::new("GET", &visit.path, &headers, ""), decision, visit.is_allowed)
 }
@@ -109,7 +108,7 @@ async fn sign_everyone_in(proxy: &Proxy, gateway: &Gateway, sign_in: SignIn) -> 
 async fn round(proxy: &Proxy, server: &Process, load: &mut Load) -> Result<(f64, f64)> {
     let cpu_seconds = || Result::Ok(proxy.process.cpu_seconds()? + server.cpu_seconds()?);
     let (began, cpu_before) = (Instant::now(), cpu_seconds()?);
-    let requests = load.run(ROUND).await?;
+    let requests = load.run(SHORT_ROUND).await?;
     let seconds = began.elapsed().as_secs_f64();
     Ok((requests as f64 / seconds, 100.0 * (cpu_seconds()? - cpu_before) / seconds))
 }

@@ -60,17 +60,17 @@ pub async fn run(fixtures: &Fixtures) -> Result<Vec<Ratio>> {
     ] {
         print_cells(name, &[times.to_string(), baseline, figure(memory)]);
     }
-    let [bundle, swap] = [bundle, swap].map(|times| times.median() - WAIT_FOR_EVENTS_MS);
+    let [bundle, swap] = [bundle, swap].map(|times| times.map(|time| time - WAIT_FOR_EVENTS_MS));
     Ok(vec![
         Ratio::at_most(
             1.5,
             "A change in a bundle, to the YAML parser alone",
-            bundle / parsing.median(),
+            bundle.ratio_to(&parsing),
         ),
         Ratio::at_most(
             1.5,
             "A change in a swapped tree, to reading its files",
-            swap / reading.median(),
+            swap.ratio_to(&reading),
         ),
         Ratio::at_most(
             1.25,
@@ -81,11 +81,10 @@ pub async fn run(fixtures: &Fixtures) -> Result<Vec<Ratio>> {
 }
 
 fn milliseconds_on_servers_core(work: impl FnOnce() -> Result<()>) -> Result<f64> {
-    Core::Servers.enter()?;
-    let began = Instant::now();
-    let outcome = work().map(|()| began.elapsed().as_secs_f64() * 1e3);
-    Core::Load.enter()?;
-    outcome
+    Core::Servers.run(|| {
+        let began = Instant::now();
+        work().map(|()| began.elapsed().as_secs_f64() * 1e3)
+    })
 }
 
 fn parse(bundle: &str) -> Result<()> {

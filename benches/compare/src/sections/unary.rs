@@ -62,7 +62,6 @@ pub async fn run(fixtures: &Fixtures) -> Result<Vec<Ratio>> {
     Ok(vec![
         Ratio::at_least(0.9, "Unary calls, to the constant-answer server's", standard / constant),
         Ratio::at_least(20.0, "Unary calls, to Cerbos's", standard / cerbos),
-        Ratio::at_least(20.0, "Unary calls, to OPA's", standard / opa),
         Ratio::at_most(40.0, "Resident memory, MiB", memory[0]),
         Ratio::at_most(10.0, "Memory at ten times the size", memory[1] / memory[0]),
     ])

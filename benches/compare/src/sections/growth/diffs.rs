@@ -1,18 +1,12 @@
 //! The CPU seconds of `artifact-pdp diff` on two bundles, whose roles gain `write` beside `read`.
 
-use std::time::Duration;
-
-use nix::sys::{
-    resource::{UsageWho, getrusage},
-    time::TimeValLike,
-};
 use serde_json::{Value, json};
 
 use super::SCALES;
 use crate::{
     Result,
     machine::Core,
-    process::program,
+    process::{program, timed},
     rounds::{medians_in_turns, up_to},
     shapes::{self, Documents, Policy},
 };
@@ -55,9 +49,7 @@ pub async fn measure(shape: Shape) -> Result<[f64; 2]> {
     }
     medians_in_turns(up_to(ROUNDS), async |at| {
         let ((files, gains), mut command) = (&cases[at], Core::Servers.command(program("PDP")?));
-        let cpu_before = cpu_seconds_of_ended_children()?;
-        let output = command.args(["diff", "--format", "json"]).args(files).output()?;
-        let cpu_seconds = cpu_seconds_of_ended_children()? - cpu_before;
+        let (output, cpu_seconds) = timed(command.args(["diff", "--format", "json"]).args(files))?;
         let report = serde_json::from_slice(&output.stdout).unwrap_or_default();
         if gains_of_write(&report) != Some(*gains) {
             return Err(format!("wrong diff. {}", String::from_utf8_lossy(&output.stderr)).into());
@@ -76,10 +68,4 @@ fn gains_of_write(report: &Value) -> Option<usize> {
         (are_writes && losses.is_empty()).then_some(subjects * gains.len())
     };
     report["groups"].as_array()?.iter().map(in_group).sum()
-}
-
-fn cpu_seconds_of_ended_children() -> Result<f64> {
-    let usage = getrusage(UsageWho::RUSAGE_CHILDREN)?;
-    let microseconds = (usage.user_time() + usage.system_time()).num_microseconds();
-    Ok(Duration::from_micros(microseconds.try_into()?).as_secs_f64())
 }
