@@ -77,7 +77,7 @@ static_resources:
                         # Docker's clients sign in here. It is the gateway's own, so nothing is
                         # asked first.
                         - match: {path: /token}
-                          route: {cluster: token}
+                          route: {cluster: gateway}
                           typed_per_filter_config:
                             envoy.filters.http.ext_authz:
                               "@type": type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthzPerRoute
@@ -94,13 +94,6 @@ static_resources:
           explicit_http_config: {http2_protocol_options: {}}
       load_assignment:
         cluster_name: gateway
-        endpoints:
-          - lb_endpoints:
-              - endpoint: {address: {socket_address: {address: 127.0.0.1, port_value: 9191}}}
-    # The same port, over HTTP/1.1. Over HTTP/2 the gateway takes only 16 KiB of headers.
-    - name: token
-      load_assignment:
-        cluster_name: token
         endpoints:
           - lb_endpoints:
               - endpoint: {address: {socket_address: {address: 127.0.0.1, port_value: 9191}}}

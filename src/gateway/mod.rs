@@ -91,7 +91,10 @@ impl Gateway {
         call: Call<'_>,
         request: &HttpRequest<'_>,
     ) -> Option<Response> {
-        if let Some(fault) = &request.proxy_fault {
+        // A probe sends conflicting headers on purpose, and prints what it finds.
+        if let Some(fault) = &request.proxy_fault
+            && echo::Echo::for_probe(request).is_none()
+        {
             self.log_proxy_fault(fault);
         }
         let settings = Arc::clone(&self.settings.current());

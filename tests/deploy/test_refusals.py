@@ -21,6 +21,8 @@ def git_env(**given):
 
 
 REFUSED = [
+    ("extraArgs: [--decision-log=/var/log/d.log]", "is on the read-only root"),
+    ("extraVolumes: [{name: ca, secret: {name: ca}}]", "named by secretName"),
     ("policy: {inline: 'users: {}', existingSecret: a}", "set one source"),
     ("policy: {inline: {users: {007: {}}}}", "may have changed the name 7"),
     ("policy: {inline: {users: {kim: {roles: [no]}}}}", "may have changed the name false"),
@@ -106,6 +108,12 @@ REFUSED = [
 ]
 
 ACCEPTED = [
+    "{podSecurityContext: null, securityContext: null, policy: {gitSync: {repo: a}}}",
+    """
+    extraArgs: [--decision-log=/var/log/d.log]
+    extraVolumes: [{name: log, emptyDir: {}}]
+    extraVolumeMounts: [{name: log, mountPath: /var/log/}]
+    """,
     "policy: {existingConfigMap: a, path: ./..data/b.yaml}",
     "policy: {existingSecret: a, path: $(KEY)}",
     "policy: {path: .bundle, rescanInterval: 8760h}",

@@ -1,5 +1,6 @@
 """`artifact-pdp probe` in front of real proxies: the shipped ones, and known mistakes."""
 
+import json
 import re
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ import imitations
 import pytest
 import shipped
 from estate import Estate
-from pdp import ADMIN, READER
+from pdp import ADMIN, READER, grants
 from probing import SOUND, UNKNOWN, UNSAFE, one_mount, probe
 from processes import eventually, free_port, run
 from stubs import stub
@@ -191,6 +192,30 @@ def test_ingress_nginx_must_name_the_host_that_it_routes_by(tmp_path, ports, que
         verdict = probe(tmp_path, proxy.port, gateway=one_mount(tmp_path, host="registry.example"))
     assert verdict.status == status, verdict.advice()
     assert ("end auth-url with ?host=$host" in verdict.advice()) == (status == UNSAFE)
+
+
+@pytest.mark.parametrize(("refuses_others", "status"), [(False, UNKNOWN), (True, SOUND)])
+def test_a_mount_for_any_host_needs_a_proxy_that_refuses_unknown_ones(
+    tmp_path, changed, refuses_others, status
+):
+    mount = {"path": "/v2/", "kind": "oci"}
+    file = tmp_path / "probed.yaml"
+    file.write_text(json.dumps({"mounts": [mount | {"host": "private.example"}, mount]}))
+    refusal = 'if ($host ~ "invalid$") { return 444; } location /v2/ {'
+    with changed("nginx", *[(NGINX, "location /v2/ {", refusal)] * refuses_others) as proxy:
+        verdict = probe(tmp_path, proxy.port, gateway=file)
+    assert verdict.status == status, verdict.advice()
+    assert ("serves an unknown host" in verdict.advice()) != refuses_others
+
+
+def test_nginx_caches_no_allow_even_if_it_is_told_to(service, changed):
+    service.set_policy({"anonymous": grants(["read"], ["public"])})
+    zone = (NGINX, "access_log off;", "access_log off; proxy_cache_path cache keys_zone=a:1m;")
+    cache = "proxy_cache a; proxy_cache_key k; proxy_cache_valid 200 1m;"
+    use = (NGINX, "location = /_auth {", f"location = /_auth {{ {cache}")
+    with changed("nginx", zone, use) as proxy:
+        for repository, status in ("public", 404), ("private", 401):
+            assert send(proxy.port, None, Request("GET", f"/maven/{repository}/a")).status == status
 
 
 def test_it_cannot_tell_with_no_proxy(tmp_path):

@@ -44,7 +44,9 @@
 {{- fail (printf "the volume %s: %s is not a volume's source, such as configMap: {name: ca}" $volume.name $kind) }}
 {{- end }}
 {{- end }}
-{{- if gt (len $kinds) 1 }}
+{{- if and .secret (not .secret.secretName) }}
+{{- fail (printf "the volume %s: a secret is named by secretName" .name) }}
+{{- else if gt (len $kinds) 1 }}
 {{- fail (printf "the volume %s: set one source, not %s" .name (join " and " $kinds)) }}
 {{- end }}
 {{- end }}

@@ -60,6 +60,16 @@ max-connection-age-grace: {duration: positive}
 {{- end }}
 {{- end }}
 {{- end }}
+{{- $log := (get $settings "decision-log" | default dict).text | default "" }}
+{{- if and (hasPrefix "/" $log) (not (regexMatch "^/(dev|proc)/" $log)) (.securityContext).readOnlyRootFilesystem }}
+{{- $isWritable := false }}
+{{- range .volumeMounts }}
+{{- if and (not .readOnly) (hasPrefix (printf "%s/" (clean .mountPath)) (printf "%s/" $log)) }}{{ $isWritable = true }}{{ end }}
+{{- end }}
+{{- if not $isWritable }}
+{{- fail (printf "the decision log %s is on the read-only root; use log.decisions, or add a writable extraVolumeMounts" $log) }}
+{{- end }}
+{{- end }}
 {{- end }}
 
 {{/* Takes args and flags, and fills settings with each known flag's name for messages, and its text. */}}

@@ -21,8 +21,8 @@
   {{- end }}
   securityContext:
     {{- /* SSH needs a user that /etc/passwd knows, and the image has this one. */}}
-    {{- $user := .root.Values.podSecurityContext.runAsUser | empty | ternary dict (dict "runAsUser" 65533) }}
-    {{- merge $user .root.Values.securityContext | toYaml | nindent 4 }}
+    {{- $user := (.root.Values.podSecurityContext).runAsUser | empty | ternary dict (dict "runAsUser" 65533) }}
+    {{- merge $user (.root.Values.securityContext | default dict) | toYaml | nindent 4 }}
   resources:
     {{- toYaml $git.resources | nindent 4 }}
   volumeMounts:

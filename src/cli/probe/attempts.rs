@@ -44,7 +44,7 @@ impl Attempts<'_> {
         self.to(
             "GET",
             &match self.mount.kind {
-                Kind::Oci => format!("{name}/app/blobs/sha256:{}", "0".repeat(64)),
+                Kind::Oci => format!("{name}/app/blobs/sha256%3A{}", "0".repeat(64)),
                 Kind::Npm => format!("{name}/-/a%40b-1.0.0.tgz"),
                 Kind::Pypi => format!("packages/{name}%2Bb-1.0-py3-none-any.whl"),
                 Kind::Files => format!("{name}/a%2Bb-1.0.jar"),
@@ -67,6 +67,11 @@ impl Attempts<'_> {
         };
         let mut attempts =
             vec![self.to("GET", listing), self.to("HEAD", &item), self.to("DELETE", &item)];
+        if self.mount.kind == Kind::Oci {
+            // A POST to the second would start an upload.
+            let paths = ["tags/list", "blobs/uploads/"];
+            attempts.extend(paths.map(|path| self.to("GET", &format!("{name}/app/{path}"))));
+        }
         let writes = match self.mount.kind {
             Kind::Oci => vec![("PUT", &item), ("POST", &upload), ("PATCH", &upload)],
             Kind::Npm | Kind::Files => vec![("PUT", &item), ("POST", &upload)],
@@ -95,6 +100,10 @@ impl Attempts<'_> {
             ("x-original-method", FALSE_METHOD.to_owned()),
             ("x-original-url", format!("{}://{FALSE_HOST}{}", self.scheme, self.false_target())),
         ]
+    }
+
+    pub(super) fn download_from_unknown_host(&self) -> Attempt {
+        Attempt { host: FALSE_HOST.to_owned(), ..self.download() }
     }
 
     pub(super) fn download_with(&self, headers: &[(&'static str, String)]) -> Attempt {

@@ -5,7 +5,7 @@ use super::{
     client::{Attempt, Client, Reply},
     finding::{Finding, Safety},
 };
-use crate::gateway::{echo::Echo, host::host_name};
+use crate::gateway::{config::Mount, echo::Echo, host::host_name};
 
 pub(super) struct Examination<'a> {
     client: Client,
@@ -30,13 +30,21 @@ fn without_gateway(attempt: &Attempt, status: u16) -> Finding {
     }
 }
 
+/// Whether `other` would decide some of `mount`'s paths, if a client sent an unknown host.
+fn catches_other_hosts(other: &Mount, mount: &Mount) -> bool {
+    let do_overlap = other.path.starts_with(&mount.path) || mount.path.starts_with(&other.path);
+    mount.host.is_some() && other.host.is_none() && do_overlap
+}
+
 impl<'a> Examination<'a> {
-    /// `hosts_matter` says that some mount in the file has a `host`.
+    /// `mounts` are all of those in the file.
     pub(super) async fn run(
         client: &Client,
         attempts: Attempts<'a>,
-        hosts_matter: bool,
+        mounts: &[Mount],
     ) -> Vec<Finding> {
+        let hosts_matter = mounts.iter().any(|mount| mount.host.is_some());
+        let is_shared = mounts.iter().any(|other| catches_other_hosts(other, attempts.mount));
         let mut examination = Self { client: client.clone(), attempts, findings: Vec::new() };
         // If the registry is or may be unprotected, send nothing after this one read.
         let Some(echo) = examination.check_download().await else { return examination.findings };
@@ -47,6 +55,9 @@ impl<'a> Examination<'a> {
         examination.check_false_claims().await;
         if is_described && hosts_matter {
             examination.check_two_hosts().await;
+        }
+        if is_described && is_shared {
+            examination.check_unknown_host().await;
         }
         examination.check_headers().await;
         if examination.findings.is_empty() {
@@ -169,6 +180,14 @@ impl<'a> Examination<'a> {
         let echo = self.send(&attempt).await.and_then(|reply| reply.echo);
         if echo.is_some_and(|echo| host_name(&echo.host) == FALSE_HOST) {
             self.found(Finding::HostChosenByRequestLine);
+        }
+    }
+
+    async fn check_unknown_host(&mut self) {
+        // A proxy may refuse an unknown host by hanging up, which is safe.
+        let reply = self.client.send(&self.attempts.download_from_unknown_host()).await;
+        if reply.is_ok_and(|reply| reply.echo.is_some()) {
+            self.found(Finding::AnyHostServed);
         }
     }
 

@@ -51,13 +51,17 @@ pub(super) enum Finding {
     /// The part of the request.
     Chosen(&'static str),
     HostChosenByRequestLine,
+    /// The replies do not show which registry the proxy would pick for an unknown host.
+    AnyHostServed,
     Hidden(Vec<&'static str>),
 }
 
 impl Finding {
     pub(super) fn safety(&self) -> Safety {
         match self {
-            Self::NoReply { .. } | Self::Unexplained { .. } => Safety::Unknown,
+            Self::NoReply { .. } | Self::Unexplained { .. } | Self::AnyHostServed => {
+                Safety::Unknown
+            }
             _ => Safety::Unsafe,
         }
     }
@@ -74,6 +78,7 @@ impl Finding {
             }
             Self::Chosen(part) => format!("a client can choose the {part} that the gateway sees, by a header"),
             Self::HostChosenByRequestLine => "a client can choose the host that the gateway sees, by naming one host in the request line and another in Host".to_owned(),
+            Self::AnyHostServed => "the proxy serves an unknown host, which the gateway decides by a mount with no `host`; if the proxy sends it to this registry, the wrong grants apply".to_owned(),
             Self::Hidden(names) => format!("the gateway does not get these headers: {}", names.join(", ")),
         }
     }
@@ -81,7 +86,7 @@ impl Finding {
     pub(super) fn remedy(&self) -> &'static str {
         match self {
             Self::NoReply { .. } => {
-                "Check the URL. For a certificate from a private CA, give --tls-ca."
+                "Check the URL. For a certificate from a private CA, give --tls-ca. The proxy's own certificate must not be marked as a CA, as `openssl req -x509` does by default."
             }
             Self::Unexplained { status: 300..400, .. } => {
                 "The probe follows no redirect. Give the address that clients end up at."
@@ -109,6 +114,9 @@ impl Finding {
             }
             Self::HostChosenByRequestLine => {
                 "In nginx, set X-Forwarded-Host to $host, not $http_host. In ingress-nginx, end auth-url with ?host=$host."
+            }
+            Self::AnyHostServed => {
+                "Give a `host` to every mount on this path, or make the proxy refuse unknown hosts. nginx sends them to its first or default server."
             }
             Self::Hidden(_) => {
                 "Pass all of the client's headers to the gateway. In Traefik, remove authRequestHeaders. In Envoy, remove allowed_headers and disallowed_headers."

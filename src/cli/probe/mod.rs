@@ -13,6 +13,7 @@ use std::{fmt::Write, path::PathBuf};
 use attempts::Attempts;
 use examine::Examination;
 use finding::{Finding, Safety};
+use reqwest::Url;
 use serde_json::{Value, json};
 
 use super::{
@@ -20,6 +21,7 @@ use super::{
     output::{self, Format},
 };
 use crate::{
+    format::Diagnostic,
     gateway::config::{Config, Mount},
     server::net,
     text::{count, hex},
@@ -53,14 +55,16 @@ pub(super) fn run(args: &Args) -> Outcome {
     let mut random = [0; 6];
     getrandom::fill(&mut random).map_err(Failure::new)?;
     let (nonce, runtime) = (hex(&random), net::runtime().map_err(Failure::new)?);
-    let hosts_matter = mounts.iter().any(|mount| mount.host.is_some());
     let mut probed = Vec::new();
     for mount in &mounts {
         let host = client.host_header(mount.host.as_deref());
         let attempts = Attempts { mount, host, scheme: client.url.scheme(), nonce: &nonce };
-        let findings = runtime.block_on(Examination::run(&client, attempts, hosts_matter));
+        let findings = runtime.block_on(Examination::run(&client, attempts, &mounts));
         probed.push(Probed { mount, findings });
     }
+
+    let elsewhere = mounts.iter().filter_map(|mount| token_url_elsewhere(mount, &client.url));
+    output::report(&elsewhere.collect::<Vec<_>>());
 
     let safety = probed.iter().map(Probed::safety).max().unwrap_or_default();
     let json = || json!({ "result": safety.name(), "mounts": probed.iter().map(Probed::json).collect::<Vec<_>>() });
@@ -70,6 +74,19 @@ pub(super) fn run(args: &Args) -> Outcome {
         Safety::Unsafe => Ok(Answer::No),
         Safety::Unknown => Err(Failure(Vec::new())),
     }
+}
+
+/// The probe sends nothing there, but the shipped address is easily left in place.
+fn token_url_elsewhere(mount: &Mount, proxy: &Url) -> Option<Diagnostic> {
+    let url = Url::parse(mount.token_url.as_deref()?).ok()?;
+    let own_host = mount.host.as_deref().or(proxy.host_str());
+    (url.host_str() != own_host).then(|| {
+        let message = format!(
+            "the `token_url` of {} is {url}, on another host than the registry; clients send their passwords there",
+            mount.path
+        );
+        Diagnostic::warning("", message)
+    })
 }
 
 impl Probed<'_> {

@@ -83,6 +83,10 @@ impl<'r, 't, 'n> Fields<'r, 't, 'n> {
         }
     }
 
+    pub(super) fn warn(&mut self, key: &str, message: &str) {
+        self.report.warning(self.place_of(key), message);
+    }
+
     /// A key's value, which must not be blank. A blank `host:` or `claims:` would let more requests
     /// in.
     pub(super) fn given(&mut self, key: &str) -> Option<&'n Node> {

@@ -10,6 +10,7 @@ use crate::{
     format::{read::Report, yaml::Node},
     gateway::{
         host::{host_name, is_host_name},
+        http_client::is_loopback,
         pattern,
     },
     policy::MAX_NAME_BYTES,
@@ -153,4 +154,8 @@ fn check_oci_keys(fields: &mut Fields<'_, '_, '_>, mount: &Mount) {
         "token_url",
         "`token_url` is the whole address at which clients reach the gateway's /token through the proxy, such as https://registry.example/token",
     );
+    let url = mount.token_url.as_deref().and_then(web_address);
+    if url.is_some_and(|url| url.scheme() == "http" && !is_loopback(&url)) {
+        fields.warn("token_url", "clients send their passwords to `token_url`, so use https://");
+    }
 }

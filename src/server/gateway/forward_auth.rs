@@ -2,7 +2,7 @@
 
 use std::{convert::Infallible, sync::Arc};
 
-use http::{Response, request::Parts};
+use http::{HeaderValue, Response, header::CACHE_CONTROL, request::Parts};
 use tonic::body::Body;
 
 use super::{forwarded::Family, reply};
@@ -27,5 +27,12 @@ pub(super) async fn check(
         gateway: None,
     };
     let refusal = gateway.check(&service, about, &family.request(&call)).await;
-    Ok(refusal.map_or_else(|| Response::new(Body::empty()), reply::from_gateway))
+    Ok(refusal.map_or_else(allow, reply::from_gateway))
+}
+
+/// Every check has the same URL, so a proxy that cached an allow would use it for other requests.
+fn allow() -> Response<Body> {
+    let mut response = Response::new(Body::empty());
+    response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    response
 }

@@ -87,6 +87,17 @@ fn original(headers: &HeaderMap) -> Description<'_> {
     Description { method: Field::of(headers, "x-original-method"), target, host }
 }
 
+/// nginx's own manual describes a request with this header alone, and so leaves the others to the
+/// client. Some proxies send it as a whole URL, or without the query.
+fn original_uri_fits(headers: &HeaderMap, target: &str) -> bool {
+    match Field::of(headers, "x-original-uri") {
+        Field::One(uri) => {
+            [Some(target), target.split('?').next()].contains(&Some(split_url(uri).1))
+        }
+        field => field == Field::Absent,
+    }
+}
+
 impl Family {
     pub(super) fn request<'h>(&self, call: &'h Parts) -> HttpRequest<'h> {
         let headers = &call.headers;
@@ -106,12 +117,12 @@ impl Family {
             ))
         } else if [own.method, own.target].contains(&Field::Absent) {
             Some(Refusal::Unknown(self.missing))
-        } else if other.method.contradicts(own.method)
-            || other.target.contradicts(own.target)
-            // nginx's own manual describes the request with this one.
-            || Field::of(headers, "x-original-uri").contradicts(own.target)
-        {
+        } else if other.method.contradicts(own.method) || other.target.contradicts(own.target) {
             Some(Refusal::Ambiguous(self.disagreement))
+        } else if !original_uri_fits(headers, own.target.text()) {
+            Some(Refusal::Ambiguous(
+                "X-Original-URI names another target; have the proxy clear it, or set it to the same target",
+            ))
         } else {
             None
         };

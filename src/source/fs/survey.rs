@@ -35,8 +35,7 @@ pub(super) struct Survey {
     began: Instant,
     /// The lock only keeps `FileSource` `Sync`.
     outcome: Mutex<Receiver<Seen>>,
-    /// The files that the reload thread has checked since the survey began, and so has a newer view
-    /// of.
+    /// The files that the reload thread has checked since the survey began.
     pub(super) outdated: HashSet<Key, RandomState>,
 }
 

@@ -19,6 +19,9 @@ async fn a_proxy_at_the_wrong_endpoint_fails_closed_and_the_log_says_what_to_cha
         ("/auth", [original("GET", "https://host/maven/other/a"), forwarded("GET", path)], 403),
         ("/auth", [original("GET", url), forwarded("GET", path)], 200),
         ("/auth", [vec![("x-original-uri", "/maven/other/a")], forwarded("GET", path)], 403),
+        ("/auth", [vec![("x-original-uri", "/maven/lib/a?c")], forwarded("GET", path)], 403),
+        ("/auth", [vec![("x-original-uri", "/maven/lib/a")], forwarded("GET", path)], 200),
+        ("/auth", [vec![("x-original-uri", url)], forwarded("GET", path)], 200),
         (
             "/auth",
             [

@@ -66,3 +66,19 @@ async fn a_probes_request_is_refused_whatever_the_policy_says() {
         assert_eq!((status, &lines[0]["reason"]), (401, &"probe".into()));
     }
 }
+
+#[test]
+fn a_token_url_that_would_send_passwords_astray_gets_a_warning() {
+    let registry = Peer::start(|_, _| (404, "text/plain", String::new()));
+    for (url, is_elsewhere, is_in_clear) in [
+        ("http://127.0.0.1:8080/token", false, false),
+        ("https://other.example/token", true, false),
+        ("http://other.example/token", true, true),
+    ] {
+        let file = format!("mounts: [{{path: /v2/, kind: oci, token_url: '{url}'}}]");
+        let dir = Dir::with(&[("gateway.yaml", &file)]);
+        let probed = dir.pdp(&format!("probe --gateway gateway.yaml {}", registry.url));
+        assert_eq!(probed.stderr.contains("on another host"), is_elsewhere, "{url}");
+        dir.pdp("validate --gateway gateway.yaml --strict").exits(is_in_clear.into());
+    }
+}
