@@ -57,7 +57,7 @@ class RolesApiTest extends PluginFixture {
   void artipieKeepsNoAnswerAndAsksOnce() throws Exception {
     var policy = startAsInTheWholeServer(Plugin.PATIENT, "cache_size: 0");
     var kept = policy.getPermissions(KIM);
-    long before = service.decisionCount();
+    final long before = service.decisionCount();
     assertTrue(kept.implies(READ));
     policy.invalidate("kim");
     policy.invalidateAll();
