@@ -58,7 +58,7 @@ def run(binary: Path, *args: str | Path, cwd: Path = HERE) -> subprocess.Complet
 
 
 @dataclass
-class Server:
+class Served:
     """`address` is empty if it did not start. `exit` and `stdout` are set once it has stopped."""
 
     address: str = ""
@@ -71,8 +71,8 @@ class Server:
 @contextmanager
 def serve(
     binary: Path, args: Sequence[str | Path], cwd: Path = HERE, env: Mapping[str, str] | None = None
-) -> Iterator[Server]:
-    env, server, pipe = env or {}, Server(), subprocess.PIPE
+) -> Iterator[Served]:
+    env, server, pipe = env or {}, Served(), subprocess.PIPE
     listen = [] if "PDP_LISTEN" in env else ["--listen=127.0.0.1:0"]
     has_gateway = "PDP_GATEWAY" in env or any(re.match(r"--gateway(=|$)", str(it)) for it in args)
     command = [binary, "serve", *listen, *args]

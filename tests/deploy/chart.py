@@ -2,11 +2,10 @@
 
 import base64
 import subprocess
-from pathlib import Path
 
 import yaml
+from processes import PROJECT
 
-PROJECT = Path(__file__).resolve().parents[2]
 CHART = PROJECT / "helm/artifact-pdp"
 
 AWKWARD = 'a: b\n---\n"c" {{ .Release.Name }} # d'

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 
-from chart import PROJECT
+from processes import PROJECT
 
 CLIENTS = {
     "go": ["./registry"],

@@ -2,8 +2,9 @@ import subprocess
 
 import pytest
 from api_server import cluster
-from chart import PROJECT, Release
-from kubelet import BINARY, Pod, free_ports
+from chart import Release
+from kubelet import Pod, free_ports
+from processes import BINARY, PROJECT
 from traffic import build_callers
 
 

@@ -4,32 +4,15 @@ import json
 import os
 import re
 import shutil
-import socket
 import subprocess
 import time
 import urllib.request
-from contextlib import ExitStack
-from pathlib import Path
 
-from chart import PROJECT
-
-BUILT = Path(os.environ.get("CARGO_TARGET_DIR", PROJECT / "target")) / "debug/artifact-pdp"
-BINARY = Path(os.environ.get("PDP_BINARY", BUILT)).resolve()
-
-
-def eventually(what, holds):
-    deadline = time.monotonic() + 60
-    while not holds():
-        assert time.monotonic() < deadline, f"gave up waiting until {what}"
-        time.sleep(0.02)
+from processes import BINARY, PROJECT, eventually, free_port
 
 
 def free_ports():
-    with ExitStack() as held:
-        return {
-            name: held.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
-            for name in ("grpc", "admin", "gateway")
-        }
+    return {name: free_port() for name in ("grpc", "admin", "gateway")}
 
 
 def project(volume, files):

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 import yaml
-from chart import PROJECT, Release, helm
+from chart import Release, helm
+from processes import PROJECT
 
 CASES = yaml.safe_load(Path(__file__).with_name("alerts.yaml").read_text())
 OURS = {"namespace": "registry", "service": "pdp-artifact-pdp-headless"}

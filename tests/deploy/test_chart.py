@@ -4,7 +4,8 @@ import subprocess
 
 import pytest
 import yaml
-from chart import AWKWARD, AWKWARD_TEXTS, CHART, PROJECT, Release, helm
+from chart import AWKWARD, AWKWARD_TEXTS, CHART, Release, helm
+from processes import PROJECT
 
 PEER = {"namespaceSelector": {"matchLabels": {"team": "registry"}}}
 VARIABLE = {"name": "A", "valueFrom": {"secretKeyRef": {"name": "a", "key": "b"}}}

@@ -8,9 +8,9 @@ import grpc
 import pytest
 from artifactpdp.v1 import policy_pb2 as pdp
 from authorizer import Authorizer
-from chart import PROJECT
 from clients import CLIENTS, EXPECTED, assert_refused, run
-from kubelet import BINARY, eventually, free_ports
+from kubelet import free_ports
+from processes import BINARY, PROJECT, eventually
 from traffic import Caller
 
 ALLOWS = 'artifact_pdp_decisions_total{result="allow",type="adapter_basic_permissions"}'

@@ -10,7 +10,8 @@ from contextlib import contextmanager, suppress
 import yaml
 from chart import Release
 from gateway import FILE, GATEWAY, status, users
-from kubelet import eventually, free_ports
+from kubelet import free_ports
+from processes import eventually
 
 ENABLED = {"grafanaDashboard": {"enabled": True}}
 

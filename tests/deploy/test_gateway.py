@@ -1,7 +1,7 @@
 import pytest
 from chart import AWKWARD_TEXTS, Release
 from gateway import FILE, GATEWAY, TARGET, status, users
-from kubelet import eventually
+from processes import eventually
 
 
 @pytest.mark.parametrize("file", [{}, {"inline": "", "existingConfigMap": "mine"}])

@@ -6,9 +6,9 @@ import socket
 import subprocess
 
 import pytest
-from chart import PROJECT, Release, helm, variables
+from chart import Release, helm, variables
 from gateway import GATEWAY, status, users
-from kubelet import eventually
+from processes import PROJECT, eventually
 
 REPO = "https://git.example/a"
 

@@ -5,8 +5,9 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from chart import PROJECT, Release
-from kubelet import BINARY, Pod, eventually
+from chart import Release
+from kubelet import Pod
+from processes import BINARY, PROJECT, eventually
 
 HOST = "pdp-artifact-pdp.registry.svc"
 HOSTS = [HOST, "pdp-artifact-pdp-headless.registry.svc"]

@@ -9,7 +9,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 import yaml
 from chart import Release, variables
-from kubelet import eventually
+from processes import eventually
 
 VOLUMES = [{"name": "ca", "configMap": {"name": "ca"}}]
 MOUNTS = [{"name": "ca", "mountPath": "/etc/private-ca", "readOnly": True}]

@@ -6,8 +6,7 @@ import subprocess
 import sys
 import threading
 
-from chart import PROJECT
-from kubelet import eventually
+from processes import PROJECT, eventually
 
 CALLERS = PROJECT / "tests/deploy/callers"
 CLIENTS = PROJECT / "examples/clients"

@@ -1,21 +1,19 @@
-import subprocess
 import sys
 import uuid
+from contextlib import ExitStack
 
 import boto3
 import pytest
-from harness import KEYS, Bucket, Relay, Server, eventually, free_port, is_open
+from harness import KEYS, Bucket, Relay, Service
+from processes import Server, free_port
 
 
 @pytest.fixture(scope="session")
-def moto():
+def moto(tmp_path_factory):
     port = free_port()
     command = [sys.executable, "-m", "moto.server", "--host", "127.0.0.1", "--port", str(port)]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    eventually("moto listens", lambda: is_open(port))
-    yield port
-    process.kill()
-    process.wait()
+    with Server("moto", command, tmp_path_factory.mktemp("moto"), port):
+        yield port
 
 
 @pytest.fixture
@@ -37,13 +35,5 @@ def bucket(moto):
 
 @pytest.fixture
 def serve(bucket, tmp_path):
-    servers = []
-
-    def serve(*flags):
-        servers.append(Server(bucket, flags, tmp_path / f"log-{len(servers)}"))
-        return servers[-1].started()
-
-    yield serve
-    for server in servers:
-        server.process.kill()
-        server.process.wait()
+    with ExitStack() as running:
+        yield lambda *flags: running.enter_context(Service(bucket, flags, tmp_path))

@@ -2,18 +2,12 @@
 
 import http.client
 import json
-import os
-import re
-import socket
 import subprocess
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 
-PROJECT = Path(__file__).resolve().parents[2]
-BINARY = os.environ.get("PDP_BINARY", PROJECT / "target/debug/artifact-pdp")
+from processes import BINARY, Server, eventually, free_port
 
 # Always given, so that no client looks for a cloud's metadata address.
 KEYS = {
@@ -30,23 +24,6 @@ SMALL = {
     "users/kim.yaml": "roles: [dev]",
     "users/off.yaml": BAN,
 }
-
-
-def eventually(what, holds):
-    deadline = time.monotonic() + 90
-    while not holds():
-        assert time.monotonic() < deadline, f"gave up waiting until {what}"
-        time.sleep(0.02)
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
-
-
-def is_open(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 class Relay(ThreadingHTTPServer):
@@ -141,22 +118,16 @@ class Bucket:
         return json.loads(result.stdout)["revision"]
 
 
-class Server:
-    def __init__(self, bucket, flags, log):
-        self.bucket, self.log = bucket, log
-        own = ["--listen", "127.0.0.1:0", "--rescan-interval", "200ms", "--log-level", "debug"]
-        with log.open("w") as stderr:
-            command = [BINARY, "serve", *own, *flags]
-            self.process = subprocess.Popen(command, env=bucket.env, stderr=stderr)
+class Service(Server):
+    def __init__(self, bucket, flags, folder):
+        port = free_port()
+        self.bucket, self.address = bucket, f"127.0.0.1:{port}"
+        own = ["--listen", self.address, "--rescan-interval", "200ms", "--log-level", "debug"]
+        command = [BINARY, "serve", *own, *flags]
+        super().__init__(f"service-{port}", command, folder, port, bucket.env)
 
-    def started(self):
-        def address():
-            assert self.process.poll() is None, self.log.read_text()
-            return re.search(r"listening address=(\S+)", self.log.read_text())
-
-        eventually("the server listens", address)
-        self.address = address()[1]
-        return self
+    def listens(self):
+        return super().listens() and "listening address=" in self.log.read_text()
 
     def ask(self, *args):
         return json.loads(self.bucket.pdp(*args, "--server", self.address, "--format=json").stdout)

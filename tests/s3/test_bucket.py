@@ -4,7 +4,8 @@ import json
 import re
 
 import pytest
-from harness import BAN, KEYS, PROJECT, READS, SMALL, eventually
+from harness import BAN, KEYS, READS, SMALL
+from processes import PROJECT, eventually
 
 
 def test_a_large_bucket_follows_an_edit_a_removal_and_an_outage(bucket, serve):

@@ -5,7 +5,8 @@ import re
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
-from harness import BAN, READS, SMALL, eventually
+from harness import BAN, READS, SMALL
+from processes import eventually
 
 DENIED = (403, b"<Error><Code>AccessDenied</Code></Error>")
 BUNDLE = f"users: {{kim: {{{READS}}}}}"

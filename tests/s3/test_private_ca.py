@@ -4,7 +4,8 @@ import ssl
 import subprocess
 
 import pytest
-from harness import BAN, SMALL, Bucket, Relay, Server, eventually
+from harness import BAN, SMALL, Bucket, Relay, Service
+from processes import eventually
 
 
 @pytest.fixture(scope="module")
@@ -82,11 +83,7 @@ def test_the_bundle_replaces_the_systems_cas(private, pki, source, bundle, syste
 
 def test_a_server_follows_the_bucket(private, pki, tmp_path):
     private.env["AWS_CA_BUNDLE"] = str(pki / "ca.pem")
-    server = Server(private, ["--policy", private.url()], tmp_path / "log")
-    try:
-        assert server.started().allows("kim")
+    with Service(private, ["--policy", private.url()], tmp_path) as server:
+        assert server.allows("kim")
         private.put({"users/kim.yaml": BAN})
         eventually("the ban applies", lambda: not server.allows("kim"))
-    finally:
-        server.process.kill()
-        server.process.wait()

@@ -1,4 +1,4 @@
-"""Starts programs on loopback, apart from this machine's own settings."""
+"""What every Python suite shares: waiting, free ports, and programs on loopback."""
 
 import os
 import random
@@ -10,14 +10,15 @@ from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parents[2]
 PARTS = PROJECT / "target/ci/gateway"
-BINARY = os.environ.get("PDP_BINARY", PROJECT / "target/debug/artifact-pdp")
+BUILT = Path(os.environ.get("CARGO_TARGET_DIR", PROJECT / "target")) / "debug/artifact-pdp"
+BINARY = Path(os.environ.get("PDP_BINARY", BUILT)).resolve()
 
 # Below the kernel's ephemeral range, so that no client takes a stopped server's port.
 _ports = iter(random.sample(range(20000, 32000), 1000))
 
 
 def eventually(what, holds):
-    deadline = time.monotonic() + 60
+    deadline = time.monotonic() + 90
     while not holds():
         assert time.monotonic() < deadline, f"gave up waiting until {what}"
         time.sleep(0.02)
