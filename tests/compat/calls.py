@@ -49,7 +49,7 @@ def answers(binary: Path, release: Path) -> dict[str, Any]:
     calls = load(release / "calls.yaml")
     missing = set(client.service.methods_by_name).difference(*calls.values())
     assert not missing, f"add {sorted(missing)} to calls.yaml"
-    with serve(binary, ["--policy", release / "policies/forms.yaml"]) as server:
+    with serve(binary, ["--policy", "policies/forms.yaml"], release) as server:
         assert server.address, server.log
         return {
             name: masked(client.call(server.address, method, fields))

@@ -156,13 +156,13 @@ the status:
     user_count: 10
     role_count: 7
     diagnostics:
-    - {severity: SEVERITY_WARNING, file: /work/main/tests/compat/0.2.0/policies/forms.yaml, line: 13,
+    - {severity: SEVERITY_WARNING, file: policies/forms.yaml, line: 13,
       column: 38, message: '...', suggestion: ''}
-    - {severity: SEVERITY_WARNING, file: /work/main/tests/compat/0.2.0/policies/forms.yaml, line: 14,
+    - {severity: SEVERITY_WARNING, file: policies/forms.yaml, line: 14,
       column: 5, message: '...', suggestion: ''}
-    - {severity: SEVERITY_WARNING, file: /work/main/tests/compat/0.2.0/policies/forms.yaml, line: 24,
+    - {severity: SEVERITY_WARNING, file: policies/forms.yaml, line: 24,
       column: 23, message: '...', suggestion: adapter_basic_permissions}
-    - {severity: SEVERITY_WARNING, file: /work/main/tests/compat/0.2.0/policies/forms.yaml, line: 24,
+    - {severity: SEVERITY_WARNING, file: policies/forms.yaml, line: 24,
       column: 67, message: '...', suggestion: ''}
     warning_count: 4
     stale: false
@@ -174,13 +174,13 @@ the first message of a watch:
     user_count: 10
     role_count: 7
     diagnostics:
-    - {severity: SEVERITY_WARNING, file: /work/main/tests/compat/0.2.0/policies/forms.yaml, line: 13,
+    - {severity: SEVERITY_WARNING, file: policies/forms.yaml, line: 13,
       column: 38, message: '...', suggestion: ''}
-    - {severity: SEVERITY_WARNING, file: /work/main/tests/compat/0.2.0/policies/forms.yaml, line: 14,
+    - {severity: SEVERITY_WARNING, file: policies/forms.yaml, line: 14,
       column: 5, message: '...', suggestion: ''}
-    - {severity: SEVERITY_WARNING, file: /work/main/tests/compat/0.2.0/policies/forms.yaml, line: 24,
+    - {severity: SEVERITY_WARNING, file: policies/forms.yaml, line: 24,
       column: 23, message: '...', suggestion: adapter_basic_permissions}
-    - {severity: SEVERITY_WARNING, file: /work/main/tests/compat/0.2.0/policies/forms.yaml, line: 24,
+    - {severity: SEVERITY_WARNING, file: policies/forms.yaml, line: 24,
       column: 67, message: '...', suggestion: ''}
     warning_count: 4
     stale: false
