@@ -47,8 +47,8 @@ pub(in crate::cli) struct Args {
         help_heading = "Gateway"
     )]
     pub(super) gateway_listen: String,
-    /// A file of keys for Docker's tokens, one per line. Give every replica the same file, so that
-    /// they accept each other's tokens. The first key makes new tokens
+    /// A file of keys for Docker's tokens, one per line. With it, tokens outlast a restart, and
+    /// replicas that share it accept each other's. The first key makes new tokens
     #[cfg(feature = "gateway")]
     #[arg(
         long,

@@ -10,6 +10,10 @@ use crate::{
     text::{is_unprintable, nearest, prefix},
 };
 
+fn is_a_grant(name: &str) -> bool {
+    name == ALL_PERMISSION || PermissionType::named(name).is_some()
+}
+
 impl Report<'_> {
     pub(crate) fn unknown_field(&mut self, field: &Pair<'_>, known: &[&'static str]) {
         if field.name.starts_with("x-") {
@@ -31,7 +35,7 @@ impl Report<'_> {
                 known.join(", ")
             );
             self.add(Severity::Error, field.key, message, nearest_known);
-        } else if field.name == ALL_PERMISSION || PermissionType::named(&field.name).is_some() {
+        } else if is_a_grant(&field.name) {
             self.warning(
                 field.key,
                 format!("{name} grants nothing here; indent it under `permissions`"),
@@ -56,7 +60,8 @@ impl Report<'_> {
     ) {
         let is_typo =
             resembles_enabled(&field.name) || nearest(&field.name, known.iter().copied()).is_some();
-        let is_secret = !is_typo && field.value.text().is_some();
+        let is_secret =
+            !is_typo && !is_a_grant(&field.name) && wrapped_field(field.value).is_none();
         let key = &Node { is_secret, ..field.key.clone() };
         self.unknown_field(&Pair { key, name: field.name.clone(), ..*field }, known);
     }

@@ -4,7 +4,7 @@ use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 use smol_str::StrExt;
 
-use super::{Report, report::shown};
+use super::{Report, bans::is_keyword, report::shown};
 use crate::{
     format::yaml::{Node, Value},
     policy::{MAX_NAME_BYTES, Name},
@@ -40,7 +40,7 @@ impl Report<'_> {
             self.expected(node, wanted);
         }
         let mut merge: Option<&Node> = None;
-        let mut password_line = None;
+        let (mut password_line, mut follows_password) = (None, false);
         for [key, value] in node.pairs() {
             // In `{pass: a,b}`, the end of the password has become a key.
             if value.is_blank() && password_line == Some(key.position.line) {
@@ -59,10 +59,12 @@ impl Report<'_> {
                 self.insert_once(
                     &mut entries,
                     Pair { name: fold(text), key, value, is_repeated: false },
+                    follows_password,
                 );
             } else {
                 self.expected(key, "a name as the key");
             }
+            follows_password |= value.is_secret;
         }
         for merged in merge.into_iter().flat_map(Node::items) {
             for entry in self.entries(merged, "a mapping to merge", fold) {
@@ -72,17 +74,22 @@ impl Report<'_> {
         entries.into_values().collect()
     }
 
-    fn insert_once<'n>(&mut self, entries: &mut Entries<'n>, entry: Pair<'n>) {
+    fn insert_once<'n>(
+        &mut self,
+        entries: &mut Entries<'n>,
+        entry: Pair<'n>,
+        follows_password: bool,
+    ) {
         let Some(first) = entries.get_mut(&entry.name) else {
             entries.insert(entry.name.clone(), entry);
             return;
         };
         first.is_repeated = true;
-        let (name, line) = (shown(entry.key, &entry.name), first.key.position.line);
-        self.error(
-            entry.key,
-            format!("duplicate key {name}, first given on line {line}; keep one"),
-        );
+        // The rest of a password with line ends in it can look like keys.
+        let is_secret = entry.key.is_secret || (follows_password && !is_keyword(&entry.name));
+        let key = &Node { is_secret, ..entry.key.clone() };
+        let (name, line) = (shown(key, &entry.name), first.key.position.line);
+        self.error(key, format!("duplicate key {name}, first given on line {line}; keep one"));
     }
 
     /// The name of a user, role, repository or image, exactly as typed.

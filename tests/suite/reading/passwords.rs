@@ -2,7 +2,9 @@ use super::validate_user;
 use crate::support::*;
 
 /// Every password here has `S3C`.
-const MISTAKES: [&str; 29] = [
+const MISTAKES: [&str; 31] = [
+    "pass: a\nS3C: [x]",
+    "pass: a\nS3C: x\nS3C: y",
     "pass: S3C\nenable: false",
     "pass: S3C\npass: S3C",
     "pass: @S3C\n\troles: []",
