@@ -1,6 +1,8 @@
 //! What a client is told, in the form that it prints.
 
-use serde_json::json;
+use std::borrow::Cow;
+
+use serde_json::Value;
 
 use super::{
     Refusal,
@@ -17,7 +19,7 @@ const CHALLENGE_HEADER: &str = "www-authenticate";
 #[derive(Debug)]
 pub(crate) struct Response {
     pub(crate) status: u16,
-    pub(crate) headers: Vec<(&'static str, String)>,
+    pub(crate) headers: Vec<(&'static str, Cow<'static, str>)>,
     pub(crate) body: String,
 }
 
@@ -41,9 +43,9 @@ impl<'a> Challenge<'a> {
         mount.and_then(bearer).unwrap_or(Self::Basic)
     }
 
-    fn header(self, refusal: &Refusal) -> String {
+    fn header(self, refusal: &Refusal) -> Cow<'static, str> {
         let Self::Bearer { url, scope, has_token } = self else {
-            return r#"Basic realm="registry""#.to_owned();
+            return r#"Basic realm="registry""#.into();
         };
         // containerd fetches a new token only if the challenge names an error. It must not see one
         // for a blob that was not mounted, or it gives up the push.
@@ -53,7 +55,7 @@ impl<'a> Challenge<'a> {
             _ => "",
         };
         let scope = scope.map(|scope| format!(r#",scope="{scope}""#)).unwrap_or_default();
-        format!(r#"Bearer realm="{url}",service="registry"{scope}{error}"#)
+        format!(r#"Bearer realm="{url}",service="registry"{scope}{error}"#).into()
     }
 }
 
@@ -73,7 +75,7 @@ impl Response {
     /// The challenge of a 401 is the one thing that every proxy passes on.
     pub(super) fn to_probe(echo: &Echo) -> Self {
         let mut response = Self::saying(401, Refusal::Probe.advice(), None);
-        response.headers.push((CHALLENGE_HEADER, echo.to_header()));
+        response.headers.push((CHALLENGE_HEADER, echo.to_header().into()));
         response
     }
 
@@ -84,13 +86,14 @@ impl Response {
             503 => "UNAVAILABLE",
             _ => "UNSUPPORTED",
         };
+        let quoted = || Value::from(message).to_string();
         let (content_type, body) = match kind {
             Some(Kind::Oci) => (
                 "application/json",
-                json!({ "errors": [{ "code": code, "message": message }] }).to_string(),
+                [r#"{"errors":[{"code":""#, code, r#"","message":"#, &quoted(), "}]}\n"].concat(),
             ),
-            Some(Kind::Npm) => ("application/json", json!({ "error": message }).to_string()),
-            _ => ("text/plain; charset=utf-8", message.to_owned()),
+            Some(Kind::Npm) => ("application/json", [r#"{"error":"#, &quoted(), "}\n"].concat()),
+            _ => ("text/plain; charset=utf-8", [message, "\n"].concat()),
         };
         let headers = [
             Some(("content-type", content_type)),
@@ -98,7 +101,7 @@ impl Response {
             (kind == Some(Kind::Oci))
                 .then_some(("docker-distribution-api-version", "registry/2.0")),
         ];
-        let headers = headers.into_iter().flatten().map(|(name, value)| (name, value.to_owned()));
-        Self { status, headers: headers.collect(), body: body + "\n" }
+        let headers = headers.into_iter().flatten().map(|(name, value)| (name, value.into()));
+        Self { status, headers: headers.collect(), body }
     }
 }

@@ -1,8 +1,9 @@
 //! One JSON line for each decision.
+//!
+//! The line is put together by hand. Serde escapes every key again, which costs more than the
+//! decision does.
 
-use std::time::SystemTime;
-
-use serde::Serialize;
+use std::{fmt::Write, time::SystemTime};
 
 use super::{Call, Caller, GatewayCall, LogWriter, Outcome, traceparent::TraceParent};
 use crate::{
@@ -11,37 +12,7 @@ use crate::{
 };
 
 const TYPICAL_LINE_BYTES: usize = 400;
-
-#[derive(Serialize)]
-struct Line<'a> {
-    time: &'a str,
-    subject: Subject<'a>,
-    resource: Resource<'a>,
-    action: &'a str,
-    result: &'static str,
-    reason: &'static str,
-    revision: &'a str,
-    caller: Option<&'a Caller>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    trace_id: Option<&'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    gateway: Option<GatewayCall<'a>>,
-}
-
-#[derive(Serialize)]
-struct Subject<'a> {
-    user: &'a str,
-    auth_type: &'a str,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    roles: Vec<&'a str>,
-}
-
-#[derive(Serialize)]
-struct Resource<'a> {
-    r#type: &'a str,
-    repository: &'a str,
-    image: &'a str,
-}
+const MAX_METHOD_BYTES: usize = 32;
 
 pub(crate) struct DecisionLog {
     pub(crate) writer: LogWriter,
@@ -54,42 +25,78 @@ impl DecisionLog {
         revision: &str,
         decisions: impl Iterator<Item = (Request<'a>, Outcome)>,
     ) {
-        let time = humantime::format_rfc3339_micros(SystemTime::now().max(SystemTime::UNIX_EPOCH))
-            .to_string();
+        let time = humantime::format_rfc3339_micros(SystemTime::now().max(SystemTime::UNIX_EPOCH));
         let trace_id = call.traceparent.and_then(TraceParent::parse).map(|parent| parent.trace_id);
-        let mut lines = Vec::with_capacity(TYPICAL_LINE_BYTES * decisions.size_hint().0);
+        let mut json = Json(String::with_capacity(TYPICAL_LINE_BYTES * decisions.size_hint().0));
         for (request, outcome) in decisions {
-            // Only an invalid request has longer names.
-            let cut = |name| prefix(name, MAX_NAME_BYTES);
             let (result, reason) = outcome.names();
-            let line = Line {
-                time: &time,
-                subject: Subject {
-                    user: cut(request.user),
-                    auth_type: cut(request.auth_type),
-                    roles: request.roles.iter().take(MAX_ROLES).map(|role| cut(role)).collect(),
-                },
-                resource: Resource {
-                    r#type: cut(request.permission_type),
-                    repository: cut(request.repository),
-                    image: cut(request.image),
-                },
-                action: cut(request.action),
-                result,
-                reason,
-                revision,
-                caller: call.caller,
-                trace_id,
-                gateway: call
-                    .gateway
-                    .map(|about| GatewayCall { method: prefix(about.method, 32), ..about }),
-            };
-            // Writing strings and numbers to memory cannot fail.
-            let _ = serde_json::to_writer(&mut lines, &line);
-            lines.push(b'\n');
+            let _ = write!(json.0, r#"{{"time":"{time}""#);
+            json.request(request);
+            json.text(r#","result":"#, result).text(r#","reason":"#, reason);
+            json.text(r#","revision":"#, revision).caller(call.caller);
+            json.optional(r#","trace_id":"#, trace_id);
+            if let Some(GatewayCall { mount, method, cause }) = call.gateway {
+                json.text(r#","gateway":{"mount":"#, mount);
+                json.text(r#","method":"#, prefix(method, MAX_METHOD_BYTES));
+                json.optional(r#","cause":"#, cause).raw("}");
+            }
+            json.raw("}\n");
         }
-        if let Ok(lines) = String::from_utf8(lines) {
-            self.writer.send(harden_json(lines).into_bytes());
+        self.writer.send(json.0.into_bytes());
+    }
+}
+
+struct Json(String);
+
+impl Json {
+    fn request(&mut self, request: Request<'_>) {
+        // Only an invalid request has longer names.
+        let cut = |name| prefix(name, MAX_NAME_BYTES);
+        self.text(r#","subject":{"user":"#, cut(request.user));
+        self.text(r#","auth_type":"#, cut(request.auth_type));
+        for (at, role) in request.roles.iter().take(MAX_ROLES).enumerate() {
+            self.text(if at == 0 { r#","roles":["# } else { "," }, cut(role));
+        }
+        self.raw(if request.roles.is_empty() { "}" } else { "]}" });
+        self.text(r#","resource":{"type":"#, cut(request.permission_type));
+        self.text(r#","repository":"#, cut(request.repository));
+        self.text(r#","image":"#, cut(request.image));
+        self.text(r#"},"action":"#, cut(request.action));
+    }
+
+    fn caller(&mut self, caller: Option<&Caller>) -> &mut Self {
+        let Some(Caller { address, certificate, token_line }) = caller else {
+            return self.raw(r#","caller":null"#);
+        };
+        self.text(r#","caller":{"address":"#, address);
+        self.optional(r#","certificate":"#, certificate.as_deref());
+        if let Some(line) = token_line {
+            let _ = write!(self.0, r#","token_line":{line}"#);
+        }
+        self.raw("}")
+    }
+
+    #[inline]
+    fn raw(&mut self, json: &str) -> &mut Self {
+        self.0.push_str(json);
+        self
+    }
+
+    /// Adds `before` as it is, and then `text` as a JSON string.
+    #[inline]
+    fn text(&mut self, before: &str, text: &str) -> &mut Self {
+        let is_plain = |byte| matches!(byte, b' '..=b'~') & (byte != b'"') & (byte != b'\\');
+        // With no early exit, the compiler checks many bytes at once.
+        if text.bytes().fold(true, |all, byte| all & is_plain(byte)) {
+            return self.raw(before).raw("\"").raw(text).raw("\"");
+        }
+        self.raw(before).raw(&harden_json(serde_json::Value::from(text).to_string()))
+    }
+
+    fn optional(&mut self, before: &str, text: Option<&str>) -> &mut Self {
+        match text {
+            Some(text) => self.text(before, text),
+            None => self,
         }
     }
 }

@@ -14,7 +14,6 @@ pub(crate) use decision_log::DecisionLog;
 pub(crate) use log_writer::{LogWriter, Open};
 pub(crate) use method::Method;
 pub(crate) use metrics::{ConnectionMetrics, Metrics, Timer};
-use serde::Serialize;
 pub(crate) use traces::{Span, Traces};
 
 use crate::policy::{Decision, PermissionType};
@@ -27,14 +26,12 @@ pub(crate) struct Telemetry {
 }
 
 /// Which program asked, as opposed to the user that it asked about.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Caller {
     pub(crate) address: Arc<str>,
     /// The name in its client certificate.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) certificate: Option<Arc<str>>,
     /// The line number of its token in the token file.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) token_line: Option<usize>,
 }
 
@@ -49,12 +46,11 @@ pub(crate) struct Call<'a> {
 }
 
 /// What is logged of a proxy's request. Its target is not, since a path may hold a token.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct GatewayCall<'a> {
     pub(crate) mount: &'a str,
     pub(crate) method: &'a str,
     /// Why it was refused, where the policy's answer does not say it all.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) cause: Option<&'a str>,
 }
 

@@ -96,6 +96,6 @@ async fn issue(
         body["scope"] = scope.into();
     }
     let headers = [("content-type", "application/json"), ("cache-control", "no-store")];
-    let headers = headers.map(|(name, value)| (name, value.to_owned())).into();
+    let headers = headers.map(|(name, value)| (name, value.into())).into();
     Ok(Response { status: 200, headers, body: format!("{body}\n") })
 }

@@ -9,6 +9,8 @@ use crate::gateway::Refusal;
 
 const MAX_TARGET_BYTES: usize = 16 << 10;
 
+const USUAL_SEGMENTS: usize = 12;
+
 /// A proxy, a server and its storage may each decode a path.
 const MAX_DECODINGS: usize = 4;
 
@@ -40,12 +42,18 @@ impl<'a> Target<'a> {
     pub(super) fn parse(target: &'a str) -> Result<Self, Refusal> {
         refuse_if(target.len() > MAX_TARGET_BYTES, "the target has over 16 KiB")?;
         let is_stray = |c: char| c.is_control() || c.is_whitespace() || c == '#';
-        refuse_if(target.contains(is_stray), "the target has a space, a control character or `#`")?;
+        let is_plain =
+            target.bytes().fold(true, |all, byte| all & byte.is_ascii_graphic() & (byte != b'#'));
+        refuse_if(
+            !is_plain && target.contains(is_stray),
+            "the target has a space, a control character or `#`",
+        )?;
         let (path, query) = target.split_once('?').unwrap_or((target, ""));
         let path = path
             .strip_prefix('/')
             .ok_or(Refusal::Ambiguous("the target does not start with `/`"))?;
-        let mut target = Self { segments: Vec::new(), first_loose: None, query };
+        let mut target =
+            Self { segments: Vec::with_capacity(USUAL_SEGMENTS), first_loose: None, query };
         let mut raw_segments = path.split('/').peekable();
         while let Some(raw) = raw_segments.next() {
             let (segment, is_encoded_twice) = read_segment(raw)?;
@@ -60,7 +68,8 @@ impl<'a> Target<'a> {
                 target.segments.push(segment);
             }
         }
-        refuse_if(target.values("_method").next().is_some(), "the query names a second method")?;
+        let names_a_method = !query.is_empty() && target.values("_method").next().is_some();
+        refuse_if(names_a_method, "the query names a second method")?;
         Ok(target)
     }
 
@@ -110,6 +119,12 @@ pub(super) fn decode(text: &str) -> Result<Cow<'_, str>, Refusal> {
 /// Decodes a segment fully, and says whether that took more than one pass. It is refused if any
 /// pass gives a path that leaves its folder.
 fn read_segment(raw: &str) -> Result<(Segment<'_>, bool), Refusal> {
+    // Nearly every segment is such a name, which has only one reading.
+    let is_plain =
+        |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_' | b'.' | b':');
+    if !raw.starts_with('.') && raw.bytes().all(is_plain) {
+        return Ok((raw.into(), false));
+    }
     let mut reading = decode(raw)?;
     let slashes = reading.matches('/').count();
     let check = |text: &str| {

@@ -1,6 +1,6 @@
 //! Envoy's `Authorization/Check`.
 
-use std::sync::Arc;
+use std::{borrow::Cow, sync::Arc};
 
 use bytes::Bytes;
 use envoy_types::pb::{
@@ -86,8 +86,8 @@ fn request(http: Option<&Http>) -> HttpRequest<'_> {
 }
 
 fn denial(gateway::Response { status, headers, body }: gateway::Response) -> HttpResponse {
-    let header = |(name, value): (&str, String)| HeaderValueOption {
-        header: Some(HeaderValue { key: name.into(), value, ..Default::default() }),
+    let header = |(name, value): (&str, Cow<'_, str>)| HeaderValueOption {
+        header: Some(HeaderValue { key: name.into(), value: value.into(), ..Default::default() }),
         append_action: HeaderAppendAction::OverwriteIfExistsOrAdd.into(),
         ..Default::default()
     };

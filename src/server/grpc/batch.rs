@@ -22,7 +22,7 @@ use crate::{
         unary::{self, Arrived, count_at},
     },
     service::{Batch, Error, MAX_REPLY_BYTES, Service, SlowCall},
-    telemetry::{Method, Span},
+    telemetry::{Call, Caller, Method},
 };
 
 /// The paths of field numbers that lead to a batch's items and their roles.
@@ -85,6 +85,7 @@ impl Weight {
 /// Returns the reply, encoded. `call` has the headers.
 pub(super) async fn answer(
     service: &Arc<Service>,
+    caller: Option<&Caller>,
     call: Request<()>,
     message: Arrived,
 ) -> Result<Bytes, Status> {
@@ -95,12 +96,15 @@ pub(super) async fn answer(
 
     let handling = service.begin(Method::BatchAuthorize, || traceparent(&call));
     if let Some(BatchAuthorizeRequest { requests }) = quick {
-        let reply = answer_in_slices(service, &call, handling.span.as_ref(), &requests).await;
+        let reply =
+            answer_in_slices(service, call_of(caller, &call, handling.span.as_ref()), &requests)
+                .await;
         return Ok(handling.end(reply)?);
     }
     let slow = SlowCall { timeout: timeout_of(&call), bytes: weight.bytes_in_memory() };
     // From here on, the queue accounts for the batch's memory.
     let (bytes, span) = (message.into_bytes(), handling.span.clone());
+    let caller = caller.cloned();
     let answer = move |service: &Service, abandoned: &CancellationToken| {
         let requests = match unary::decode::<BatchAuthorizeRequest>(bytes) {
             Ok(batch) => batch.requests,
@@ -113,15 +117,14 @@ pub(super) async fn answer(
             }
             answers.add(request)?;
         }
-        Ok(Ok(answers.finish(&call, span.as_ref(), &requests)))
+        Ok(Ok(answers.finish(call_of(caller.as_ref(), &call, span.as_ref()), &requests)))
     };
     handling.end(service.in_background(slow, answer).await)?
 }
 
 async fn answer_in_slices(
     service: &Service,
-    call: &Request<()>,
-    span: Option<&Span>,
+    call: Call<'_>,
     requests: &[AuthorizeRequest],
 ) -> Result<Bytes, Error> {
     let (mut answers, mut began) = (Answers::new(service, requests), Instant::now());
@@ -132,7 +135,7 @@ async fn answer_in_slices(
         }
         some.iter().try_for_each(|request| answers.add(request))?;
     }
-    Ok(answers.finish(call, span, requests))
+    Ok(answers.finish(call, requests))
 }
 
 struct Answers<'s> {
@@ -166,13 +169,8 @@ impl<'s> Answers<'s> {
         Ok(())
     }
 
-    fn finish(
-        self,
-        call: &Request<()>,
-        span: Option<&Span>,
-        requests: &[AuthorizeRequest],
-    ) -> Bytes {
-        let revision = self.batch.record(call_of(call, span), requests.iter().map(Into::into));
+    fn finish(self, call: Call<'_>, requests: &[AuthorizeRequest]) -> Bytes {
+        let revision = self.batch.record(call, requests.iter().map(Into::into));
         unary::encode(&BatchAuthorizeResponse { results: self.results, revision })
     }
 }

@@ -16,6 +16,7 @@ use super::{
 use crate::{
     server::unary::{self, Arrived, count_at},
     service::MAX_REPLY_BYTES,
+    telemetry::Caller,
 };
 
 /// The path of field numbers that leads to a subject's roles.
@@ -46,12 +47,14 @@ impl Route {
         })
     }
 
+    /// `caller` is there only if the decision log is on.
     pub(super) async fn answer(
         self,
         handlers: Arc<Handlers>,
+        caller: Option<Caller>,
         call: Request<Incoming>,
     ) -> Result<Response<Body>, Status> {
-        let (mut head, body) = call.into_parts();
+        let (head, body) = call.into_parts();
         let message = handlers.intake.read(&head.headers, body).await?;
         if [Self::Authorize, Self::ListPermissions].contains(&self)
             && message.bytes.len() / 2 > MAX_DECODED_ROLES
@@ -59,32 +62,42 @@ impl Route {
         {
             return Err(Status::invalid_argument("subject.roles: a subject has at most 1,000"));
         }
+        let caller = caller.as_ref();
+        // The rare calls are boxed, so that each single decision does not carry their state.
         let reply = match self {
-            Self::Authorize => unary::encode(&handlers.answer_one(&decoded(head, message)?)?),
-            // Boxed, so that each single decision does not carry a batch's state.
+            Self::Authorize => {
+                unary::encode(&handlers.answer_one(caller, &decoded(head, message)?)?)
+            }
             Self::Batch => {
                 let call = tonic::Request::from_http(Request::from_parts(head, ()));
-                Box::pin(batch::answer(&handlers.service, call, message)).await?
+                Box::pin(batch::answer(&handlers.service, caller, call, message)).await?
             }
             Self::ListPermissions => {
-                unary::encode(handlers.list_permissions(decoded(head, message)?).await?.get_ref())
+                let listing = handlers.list_permissions(decoded(head, message)?);
+                unary::encode(listing.await?.get_ref())
             }
             Self::ListSubjects => {
-                unary::encode(handlers.list_subjects(decoded(head, message)?).await?.get_ref())
+                let listing = handlers.list_subjects(decoded(head, message)?);
+                unary::encode(listing.await?.get_ref())
             }
-            Self::Status => {
-                let bytes = message.into_bytes();
-                let frame = unary::frame(bytes.len(), |frame| frame.extend_from_slice(&bytes));
-                drop(bytes);
-                head.headers.remove("grpc-encoding");
-                let mut server = PolicyServiceServer::from_arc(handlers)
-                    .max_encoding_message_size(MAX_REPLY_BYTES);
-                let Ok(response) = server.call(Request::from_parts(head, Full::new(frame))).await;
-                return Ok(response);
-            }
+            Self::Status => return Ok(Box::pin(through_tonic(handlers, head, message)).await),
         };
         Ok(unary::respond(handlers.intake.room.hold(reply)))
     }
+}
+
+async fn through_tonic(
+    handlers: Arc<Handlers>,
+    mut head: Parts,
+    message: Arrived,
+) -> Response<Body> {
+    let frame = unary::frame(message.bytes.len(), |frame| frame.extend_from_slice(&message.bytes));
+    drop(message);
+    head.headers.remove("grpc-encoding");
+    let mut server =
+        PolicyServiceServer::from_arc(handlers).max_encoding_message_size(MAX_REPLY_BYTES);
+    let Ok(response) = server.call(Request::from_parts(head, Full::new(frame))).await;
+    response
 }
 
 fn decoded<M: Message + Default>(

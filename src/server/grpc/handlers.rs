@@ -12,7 +12,7 @@ use super::{
 use crate::{
     server::{auth::Credentials, protocol::timeout_of, unary::Intake},
     service::{Error, Page, PageRequest, Service, SlowCall},
-    telemetry::{Call, Method, Span},
+    telemetry::{Call, Caller, Method, Span},
 };
 
 pub(super) struct Handlers {
@@ -27,9 +27,11 @@ pub(super) fn traceparent<T>(call: &Request<T>) -> Option<&str> {
     call.metadata().get("traceparent")?.to_str().ok()
 }
 
-pub(super) fn call_of<'a, T>(call: &'a Request<T>, span: Option<&'a Span>) -> Call<'a> {
-    // The caller is there only if the decision log is on.
-    let caller = call.extensions().get();
+pub(super) fn call_of<'a, T>(
+    caller: Option<&'a Caller>,
+    call: &'a Request<T>,
+    span: Option<&'a Span>,
+) -> Call<'a> {
     Call { caller, traceparent: caller.and_then(|_| traceparent(call)), span, gateway: None }
 }
 
@@ -47,11 +49,13 @@ fn bytes_for_roles(subject: Option<&proto::Subject>) -> usize {
 impl Handlers {
     pub(super) fn answer_one(
         &self,
+        caller: Option<&Caller>,
         call: &Request<proto::AuthorizeRequest>,
     ) -> Result<proto::AuthorizeResponse, Status> {
         let handling = self.service.begin(Method::Authorize, || traceparent(call));
-        let outcome =
-            self.service.authorize(call_of(call, handling.span.as_ref()), call.get_ref().into());
+        let outcome = self
+            .service
+            .authorize(call_of(caller, call, handling.span.as_ref()), call.get_ref().into());
         let (answer, revision) = handling.end(outcome)?;
         let batch_authorize_response::Result { allowed, reason, explanation, .. } =
             messages::result(Ok(answer));

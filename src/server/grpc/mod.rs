@@ -54,9 +54,9 @@ impl GrpcFront {
         })
     }
 
-    fn route(&self, call: Request<Incoming>) -> Reply {
+    fn route(&self, caller: Option<Caller>, call: Request<Incoming>) -> Reply {
         if let Some(route) = Route::of(call.uri().path()) {
-            let answer = route.answer(Arc::clone(&self.handlers), call);
+            let answer = route.answer(Arc::clone(&self.handlers), caller, call);
             return Box::pin(async { Ok(answer.await.unwrap_or_else(Status::into_http)) });
         }
         match call.uri().path() {
@@ -67,7 +67,7 @@ impl GrpcFront {
 }
 
 impl Front for GrpcFront {
-    fn call(&self, caller: &Caller, mut call: Request<Incoming>) -> Reply {
+    fn call(&self, caller: &Caller, call: Request<Incoming>) -> Reply {
         if call.uri().path().starts_with(health::PATH_PREFIX) {
             return self.health.call(call);
         }
@@ -78,10 +78,8 @@ impl Front for GrpcFront {
             Ok(token_line) => token_line,
             Err(status) => return ready(status.into_http()),
         };
-        if self.handlers.service.telemetry.decision_log.is_some() {
-            call.extensions_mut().insert(Caller { token_line, ..caller.clone() });
-        }
-        self.route(call)
+        let is_logged = self.handlers.service.telemetry.decision_log.is_some();
+        self.route(is_logged.then(|| Caller { token_line, ..caller.clone() }), call)
     }
 
     fn tls(&self) -> Option<Arc<ServerConfig>> {

@@ -51,9 +51,11 @@ impl Intake {
         loop {
             let part = match deadline {
                 None => body.frame().await,
-                Some(deadline) => (timeout_at(deadline, body.frame()).await).map_err(|_| {
-                    Status::deadline_exceeded("the message took over 60 s to arrive")
-                })?,
+                Some(deadline) => {
+                    Box::pin(timeout_at(deadline, body.frame())).await.map_err(|_| {
+                        Status::deadline_exceeded("the message took over 60 s to arrive")
+                    })?
+                }
             };
             let Some(part) = part else { break };
             let part = part.map_err(|error| Status::from_error(error.into()))?;
