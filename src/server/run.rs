@@ -10,7 +10,7 @@ use super::{
     auth::Credentials,
     grpc::GrpcFront,
     health::Health,
-    net::{Front, Limits, Listener, Port, Shutdown, Signals, listener, workers},
+    net::{Front, Limits, Listener, Port, SharedPlaces, Shutdown, Signals, listener, workers},
 };
 use crate::{service::Service, telemetry::Telemetry, text::quote};
 
@@ -113,6 +113,7 @@ impl Server {
             name,
             front: Box::new(front),
             limits: self.limits.clone(),
+            waiting: SharedPlaces::new(&self.limits),
             http1_timeout: Some(self.limits.handshake_timeout),
             metrics: self.service.telemetry.metrics.connections.clone(),
             draining: draining.clone(),

@@ -3,7 +3,7 @@
 //! The line is put together by hand. Serde escapes every key again, which costs more than the
 //! decision does.
 
-use std::{fmt::Write, time::SystemTime};
+use std::{fmt::Write, mem, time::SystemTime};
 
 use super::{Call, Caller, GatewayCall, LogWriter, Outcome, traceparent::TraceParent};
 use crate::{
@@ -13,6 +13,9 @@ use crate::{
 
 const TYPICAL_LINE_BYTES: usize = 400;
 const MAX_METHOD_BYTES: usize = 32;
+
+/// A large batch goes to the writer in parts, since only the writer's queue has a memory limit.
+const PART_BYTES: usize = 1 << 20;
 
 pub(crate) struct DecisionLog {
     pub(crate) writer: LogWriter,
@@ -27,8 +30,12 @@ impl DecisionLog {
     ) {
         let time = humantime::format_rfc3339_micros(SystemTime::now().max(SystemTime::UNIX_EPOCH));
         let trace_id = call.traceparent.and_then(TraceParent::parse).map(|parent| parent.trace_id);
-        let mut json = Json(String::with_capacity(TYPICAL_LINE_BYTES * decisions.size_hint().0));
+        let expected_bytes = TYPICAL_LINE_BYTES * decisions.size_hint().0;
+        let mut json = Json(String::with_capacity(expected_bytes.min(PART_BYTES)));
         for (request, outcome) in decisions {
+            if json.0.len() > PART_BYTES - 2 * TYPICAL_LINE_BYTES {
+                self.writer.send(mem::take(&mut json.0).into_bytes());
+            }
             let (result, reason) = outcome.names();
             let _ = write!(json.0, r#"{{"time":"{time}""#);
             json.request(request);

@@ -190,6 +190,7 @@ impl From<LimitArgs> for Limits {
             max_connections: args.max_connections,
             max_streams: args.max_streams as u32,
             max_message_bytes: args.max_message_bytes,
+            max_queued_calls: args.max_queued_calls,
             handshake_timeout: args.handshake_timeout,
             keepalive_interval: args.keepalive_interval,
             keepalive_timeout: args.keepalive_timeout,

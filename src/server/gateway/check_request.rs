@@ -9,7 +9,8 @@ use tonic::Status;
 use crate::server::unary::{self, count_at};
 
 /// The paths of field numbers that lead to each form of header.
-const HEADERS: [&[u32]; 2] = [&[1, 4, 2, 3], &[1, 4, 2, 13, 1]];
+const HEADERS: &[u32] = &[1, 4, 2, 3];
+const RAW_HEADERS: &[u32] = &[1, 4, 2, 13, 1];
 
 /// Envoy admits 100 unless it is told otherwise.
 const MAX_HEADERS: usize = 10_000;
@@ -67,12 +68,21 @@ struct Header {
 impl Http {
     /// `None` if the check is not about an HTTP request.
     pub(super) fn in_check(message: Bytes) -> Result<Option<Self>, Status> {
-        let count = || HEADERS.iter().map(|path| count_at(&message, path)).sum::<usize>();
-        if message.len() / 2 > MAX_HEADERS && count() > MAX_HEADERS {
+        let count = |path| count_at(&message, path, MAX_HEADERS);
+        if message.len() / 2 > MAX_HEADERS && count(HEADERS)? + count(RAW_HEADERS)? > MAX_HEADERS {
             return Err(Status::invalid_argument("a request has at most 10,000 headers"));
         }
         let check: CheckRequest = unary::decode(message)?;
         Ok(check.attributes.and_then(|attributes| attributes.request?.http))
+    }
+
+    /// What it holds besides the message.
+    pub(super) fn bytes_in_memory(&self) -> usize {
+        let raw_headers = self.header_map.as_ref().map_or(0, |map| map.headers.capacity());
+        (self.headers.capacity() + raw_headers) * size_of::<Header>()
+            + self.method.len()
+            + self.path.len()
+            + self.host.len()
     }
 
     pub(super) fn headers(&self) -> impl Iterator<Item = (&str, &[u8])> {

@@ -40,8 +40,10 @@ impl Envoy {
     /// Returns the reply, encoded.
     pub(super) async fn check(&self, call: Request<Incoming>) -> Result<Bytes, Status> {
         let (head, body) = call.into_parts();
-        let message = self.intake.read(&head.headers, body).await?;
+        let mut message = self.intake.read(&head.headers, body).await?;
         let http = Http::in_check(message.bytes.clone())?;
+        // The check may now wait for seconds, for a password's hash or an issuer's keys.
+        self.intake.charge_decoded(&mut message, http.as_ref().map_or(0, Http::bytes_in_memory))?;
         // Envoy sends its own only if it traces; the client's is among the request's headers.
         let traceparent = head.headers.get("traceparent").map(|header| header.as_bytes());
         let traceparent = traceparent

@@ -54,12 +54,16 @@ struct Weight {
 
 impl Weight {
     fn of(message: &[u8]) -> Result<Self, Status> {
-        let items = count_at(message, ITEMS);
+        let items = count_at(message, ITEMS, MAX_ITEMS)?;
         if items > MAX_ITEMS {
             return Err(Status::invalid_argument("requests: a batch has at most 10,000"));
         }
         // Each role takes two bytes or more, so a short message need not be walked again.
-        let roles = if message.len() / 2 > MAX_QUICK.roles { count_at(message, ROLES) } else { 0 };
+        let roles = if message.len() / 2 > MAX_QUICK.roles {
+            count_at(message, ROLES, MAX_ROLES)?
+        } else {
+            0
+        };
         if roles > MAX_ROLES {
             return Err(Status::invalid_argument(
                 "subject.roles: a batch has at most 1,000,000 in all",

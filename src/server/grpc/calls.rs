@@ -58,7 +58,7 @@ impl Route {
         let message = handlers.intake.read(&head.headers, body).await?;
         if [Self::Authorize, Self::ListPermissions].contains(&self)
             && message.bytes.len() / 2 > MAX_DECODED_ROLES
-            && count_at(&message.bytes, ROLES) > MAX_DECODED_ROLES
+            && count_at(&message.bytes, ROLES, MAX_DECODED_ROLES)? > MAX_DECODED_ROLES
         {
             return Err(Status::invalid_argument("subject.roles: a subject has at most 1,000"));
         }

@@ -30,6 +30,7 @@ use super::{
     body::{Lifetime, ReplyBody},
     metered::{Metered, Traffic},
     socket::Stream,
+    waiting::Places,
 };
 use crate::{server::auth::tls, telemetry::Caller, text::printable};
 
@@ -90,14 +91,19 @@ impl Connection {
             (Arc::<Traffic>::default(), Arc::new(()), CancellationToken::new());
         let call_count = Arc::downgrade(&calls);
         let (streams_end, port) = (closing.clone(), Arc::clone(&self.port));
+        let places = port.waiting.for_connection();
         let service = service_fn(move |call: Request<Incoming>| {
             let lifetime = if port.front.is_stream(call.uri().path()) {
                 Lifetime::Stream(Box::pin(streams_end.clone().cancelled_owned()))
             } else {
                 Lifetime::Unary(Arc::clone(&calls))
             };
+            let (places, needed) = (Arc::clone(&places), Places::needed_for(call.headers()));
             let reply = port.front.call(&caller, call);
-            async move { Ok::<_, Infallible>(reply.await?.map(|body| ReplyBody { body, lifetime })) }
+            async move {
+                let response = places.wait_for(reply, needed).await?;
+                Ok::<_, Infallible>(response.map(|body| ReplyBody { body, lifetime }))
+            }
         });
         let builder = builder(&self.port);
         let io = TokioIo::new(Metered { stream, traffic: Arc::clone(&traffic) });

@@ -6,6 +6,7 @@ pub(super) mod listener;
 mod metered;
 mod shutdown;
 mod socket;
+mod waiting;
 pub(super) mod workers;
 
 use std::{convert::Infallible, future, sync::Arc, time::Duration};
@@ -17,6 +18,7 @@ pub(crate) use shutdown::{Shutdown, Signals};
 pub(super) use socket::Listener;
 use tokio_util::sync::CancellationToken;
 use tonic::{body::Body, codegen::BoxFuture};
+pub(super) use waiting::{SharedPlaces, if_ready};
 pub(crate) use workers::runtime;
 
 use crate::telemetry::{Caller, ConnectionMetrics};
@@ -58,6 +60,7 @@ pub(super) struct Port {
     pub(super) name: &'static str,
     pub(super) front: Box<dyn Front>,
     pub(super) limits: Limits,
+    pub(super) waiting: SharedPlaces,
     /// How long HTTP/1 may take to send a request's head; `None` for a port with only HTTP/2.
     pub(super) http1_timeout: Option<Duration>,
     pub(super) metrics: ConnectionMetrics,
@@ -71,6 +74,7 @@ pub(crate) struct Limits {
     pub(crate) max_connections: usize,
     pub(crate) max_streams: u32,
     pub(crate) max_message_bytes: usize,
+    pub(crate) max_queued_calls: usize,
     pub(crate) handshake_timeout: Duration,
     pub(crate) keepalive_interval: Duration,
     pub(crate) keepalive_timeout: Duration,

@@ -7,13 +7,18 @@ use flate2::read::{GzDecoder, ZlibDecoder};
 use http::HeaderMap;
 use http_body_util::BodyExt;
 use hyper::body::Incoming;
-use tokio::time::{Instant, timeout_at};
+use tokio::{
+    sync::Mutex,
+    task,
+    time::{Instant, timeout_at},
+};
 use tonic::{Status, metadata::MetadataValue};
 
 use super::{
     FRAME_HEADER_BYTES,
     room::{Room, SMALL_BYTES, Share},
 };
+use crate::server::net::if_ready;
 
 /// How long a message may take to arrive, so that a stalled sender does not hold memory for ever.
 const LONGEST_ARRIVAL: Duration = Duration::from_secs(60);
@@ -21,13 +26,15 @@ const LONGEST_ARRIVAL: Duration = Duration::from_secs(60);
 pub(in crate::server) struct Intake {
     pub(in crate::server) room: Room,
     max_bytes: usize,
+    /// Large messages are inflated one at a time.
+    inflating: Mutex<()>,
 }
 
 /// A whole message, inflated.
 pub(in crate::server) struct Arrived {
     pub(in crate::server) bytes: Bytes,
     /// Held until this is dropped.
-    _share: Share,
+    share: Share,
 }
 
 impl Arrived {
@@ -39,7 +46,7 @@ impl Arrived {
 
 impl Intake {
     pub(in crate::server) fn new(max_bytes: usize) -> Self {
-        Self { room: Room::new(), max_bytes }
+        Self { room: Room::new(), max_bytes, inflating: Mutex::new(()) }
     }
 
     pub(in crate::server) async fn read(
@@ -49,10 +56,12 @@ impl Intake {
     ) -> Result<Arrived, Status> {
         let (mut whole, mut share, mut deadline) = (Vec::new(), Share::default(), None);
         loop {
-            let part = match deadline {
-                None => body.frame().await,
-                Some(deadline) => {
-                    Box::pin(timeout_at(deadline, body.frame())).await.map_err(|_| {
+            // Most messages are here already, and need no timer.
+            let part = match if_ready(&mut body.frame()).await {
+                Some(part) => part,
+                None => {
+                    let end = *deadline.get_or_insert_with(|| Instant::now() + LONGEST_ARRIVAL);
+                    Box::pin(timeout_at(end, body.frame())).await.map_err(|_| {
                         Status::deadline_exceeded("the message took over 60 s to arrive")
                     })?
                 }
@@ -64,10 +73,7 @@ impl Intake {
             if length > FRAME_HEADER_BYTES + self.max_bytes {
                 return Err(Status::out_of_range(self.too_large("")));
             }
-            if length > SMALL_BYTES {
-                deadline.get_or_insert_with(|| Instant::now() + LONGEST_ARRIVAL);
-                self.room.widen(&mut share, length)?;
-            }
+            self.room.widen(&mut share, length)?;
             whole.extend_from_slice(data);
         }
         let bytes = match whole.split_first_chunk::<FRAME_HEADER_BYTES>() {
@@ -81,44 +87,66 @@ impl Intake {
             {
                 match flag {
                     0 => Bytes::from(whole).slice(FRAME_HEADER_BYTES..),
-                    _ => self.inflate(headers, message)?,
+                    _ => Box::pin(self.inflate(headers, message)).await?,
                 }
             }
             _ => return Err(Status::internal("the call must hold exactly one whole message")),
         };
         self.room.widen(&mut share, bytes.len())?;
-        Ok(Arrived { bytes, _share: share })
+        Ok(Arrived { bytes, share })
+    }
+
+    /// Counts what a message was decoded into towards the limit, until the message is dropped.
+    #[cfg(feature = "gateway")]
+    pub(in crate::server) fn charge_decoded(
+        &self,
+        message: &mut Arrived,
+        bytes: usize,
+    ) -> Result<(), Status> {
+        self.room.widen(&mut message.share, message.bytes.len() + bytes)
     }
 
     fn too_large(&self, when: &str) -> String {
         format!("the message is too large{when}: the limit is {} bytes", self.max_bytes)
     }
 
-    fn inflate(&self, headers: &HeaderMap, message: &[u8]) -> Result<Bytes, Status> {
-        let reader: Box<dyn Read> = match headers.get("grpc-encoding").map(|it| it.as_bytes()) {
-            Some(b"gzip") => Box::new(GzDecoder::new(message)),
-            Some(b"deflate") => Box::new(ZlibDecoder::new(message)),
-            None | Some(b"identity") => {
-                return Err(Status::internal(
-                    "the message is compressed, but grpc-encoding does not say how",
-                ));
-            }
-            Some(_) => {
-                let mut status =
-                    Status::unimplemented("compress with gzip or deflate, or not at all");
-                let accepted = MetadataValue::from_static("gzip,deflate,identity");
-                status.metadata_mut().insert("grpc-accept-encoding", accepted);
-                return Err(status);
-            }
-        };
-        let mut inflated = Vec::new();
-        let outcome = reader.take(self.max_bytes as u64 + 1).read_to_end(&mut inflated);
-        outcome.map_err(|error| {
-            Status::internal(format!("the message cannot be inflated: {error}"))
-        })?;
+    async fn inflate(&self, headers: &HeaderMap, message: &[u8]) -> Result<Bytes, Status> {
+        let mut inflated = inflate_up_to(SMALL_BYTES, headers, message)?;
+        if inflated.len() > SMALL_BYTES {
+            // One read from a socket can hold a hundred such messages, of 10 ms each. So the other
+            // calls on this thread go first, before every one.
+            drop(inflated);
+            let _turn = self.inflating.lock().await;
+            task::yield_now().await;
+            inflated = inflate_up_to(self.max_bytes, headers, message)?;
+        }
         if inflated.len() > self.max_bytes {
             return Err(Status::resource_exhausted(self.too_large(" once inflated")));
         }
         Ok(inflated.into())
     }
+}
+
+/// Returns one byte more than `most` if the message is longer.
+fn inflate_up_to(most: usize, headers: &HeaderMap, message: &[u8]) -> Result<Vec<u8>, Status> {
+    let reader: Box<dyn Read> = match headers.get("grpc-encoding").map(|it| it.as_bytes()) {
+        Some(b"gzip") => Box::new(GzDecoder::new(message)),
+        Some(b"deflate") => Box::new(ZlibDecoder::new(message)),
+        None | Some(b"identity") => {
+            return Err(Status::internal(
+                "the message is compressed, but grpc-encoding does not say how",
+            ));
+        }
+        Some(_) => {
+            let mut status = Status::unimplemented("compress with gzip or deflate, or not at all");
+            let accepted = MetadataValue::from_static("gzip,deflate,identity");
+            status.metadata_mut().insert("grpc-accept-encoding", accepted);
+            return Err(status);
+        }
+    };
+    let mut inflated = Vec::new();
+    let outcome = reader.take(most as u64 + 1).read_to_end(&mut inflated);
+    outcome
+        .map_err(|error| Status::internal(format!("the message cannot be inflated: {error}")))?;
+    Ok(inflated)
 }

@@ -1,6 +1,7 @@
 mod callers;
 mod certificates;
 mod logs;
+mod memory;
 mod metrics;
 mod overload;
 mod queue;

@@ -6,7 +6,7 @@ use prost::Message;
 use tokio::task::JoinSet;
 use tonic::{Code, Status};
 
-use super::raw::{UnfinishedCall, framed, head, http2_client};
+use super::raw::{framed, http2_client};
 use crate::support::*;
 
 /// Too many users for `ListSubjects` to be quick, one with too many grants for its own listing, and
@@ -130,78 +130,6 @@ async fn a_small_batch_that_turns_out_slow_lets_other_calls_go_first() {
         _ = answered => panic!("the batch kept the thread to its end"),
         failure = failure_of(status) => assert_eq!(failure, None),
     }
-}
-
-#[tokio::test]
-async fn messages_that_are_still_arriving_share_one_bound_and_small_ones_need_no_room() {
-    let server = Server::start(&example_policy(), &[]).await;
-    let large = proto::AuthorizeRequest { action: "a".repeat(4_000_000), ..read_lib("dev") };
-    let mut stalled = Vec::new();
-    let is_refused = async |request: &proto::AuthorizeRequest| {
-        server.client.clone().authorize(request.clone()).await.unwrap_err().code()
-            == Code::Unavailable
-    };
-    assert!(!is_refused(&large).await);
-    // Those that find no room are dropped, so go on until it is full.
-    while !is_refused(&large).await {
-        assert!(stalled.len() < 40, "160 MB are arriving at once");
-        stalled.push(UnfinishedCall::start(&server, &large).await);
-    }
-    assert!(server.ask(read_lib("admin")).await.allowed);
-    drop(stalled);
-    eventually("the room is given back", async || !is_refused(&large).await).await;
-}
-
-#[tokio::test]
-async fn replies_that_nobody_reads_share_that_bound() {
-    let server = Server::start(&example_policy(), &["--threads", "1"]).await;
-    // Each result repeats this name in its error, so the reply is large.
-    let invalid = proto::AuthorizeRequest { action: "a".repeat(80), ..read_lib("dev") };
-    let batch = proto::BatchAuthorizeRequest { requests: vec![invalid; 10_000] };
-    let (frame, mut unread) = (Bytes::from(framed(&batch)), Vec::new());
-    let mut client = http2_client(&server).await;
-    loop {
-        assert!(unread.len() < 100, "over 100 MB of replies are waiting");
-        let call = head(&server, "artifactpdp.v1.PolicyService/BatchAuthorize");
-        let (reply, mut body) = client.send_request(call, false).unwrap();
-        body.send_data(frame.clone(), true).unwrap();
-        let reply = patiently(reply).await.unwrap();
-        match Status::from_header_map(reply.headers()) {
-            Some(refusal) => break assert_eq!(refusal.code(), Code::Unavailable),
-            None => unread.push(reply),
-        }
-    }
-    assert!(unread.len() > 10 && server.ask(read_lib("admin")).await.allowed);
-    drop((unread, client));
-    let is_answered = async || server.client.clone().batch_authorize(batch.clone()).await.is_ok();
-    eventually("the room is given back", is_answered).await;
-}
-
-#[tokio::test]
-async fn millions_of_empty_roles_are_refused_before_they_are_decoded() {
-    let server = Server::start(&example_policy(), &["--threads", "1"]).await;
-    let mut request = read_lib("dev");
-    request.subject.as_mut().unwrap().roles = vec![String::new(); 2_000_000];
-    let listing =
-        proto::ListPermissionsRequest { subject: request.subject.clone(), ..Default::default() };
-    let mut client = server.client.clone().send_compressed(tonic::codec::CompressionEncoding::Gzip);
-    let before = server.kernel_figure("status", "VmHWM");
-    let failures = [
-        client.authorize(request.clone()).await.unwrap_err(),
-        client.list_permissions(listing).await.unwrap_err(),
-        client
-            .batch_authorize(proto::BatchAuthorizeRequest { requests: vec![request] })
-            .await
-            .unwrap_err(),
-    ];
-    for status in failures {
-        assert!(
-            status.code() == Code::InvalidArgument && status.message().contains("subject.roles"),
-            "{status}"
-        );
-    }
-    let grown_kib = server.kernel_figure("status", "VmHWM") - before;
-    assert!(grown_kib < 32 << 10, "{grown_kib} KiB");
 }
 
 #[tokio::test]
