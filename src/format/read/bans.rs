@@ -1,14 +1,17 @@
 //! Finds the bans that the YAML reader misses: those in a file with errors, and those that a typo
 //! has made part of a value.
 
-use super::{Report, document::USER_FIELDS, permissions::BASIC_ALIAS};
+use super::{
+    Report,
+    keywords::{is_extension, is_keyword},
+};
 use crate::{
     format::{
         Diagnostic,
         encoding::decode_lossily,
         yaml::{self, Form, PASSWORD_KEYS, WrittenBan},
     },
-    policy::{ALL_PERMISSION, Bans, MAX_NAME_BYTES, Name, PermissionType},
+    policy::{Bans, MAX_NAME_BYTES, Name},
     text::{prefix, quote},
 };
 
@@ -107,17 +110,6 @@ fn possible_mentions(text: &str) -> usize {
 /// inside a field's text cannot be an anchor, and always counts.
 fn is_in_template(ban: &WrittenBan, depth: usize) -> bool {
     ban.form != Form::InText && ban.path.get(depth).is_some_and(|key| is_extension(key))
-}
-
-pub(super) fn is_extension(key: &str) -> bool {
-    key.starts_with("x-") || key.starts_with("X-")
-}
-
-/// Whether a key is a word of the format, and so not a name.
-pub(super) fn is_keyword(key: &str) -> bool {
-    let words = USER_FIELDS.into_iter().chain(PASSWORD_KEYS).chain(PermissionType::names());
-    words.chain([ALL_PERMISSION, BASIC_ALIAS, "<<"]).any(|word| key.eq_ignore_ascii_case(word))
-        || is_extension(key)
 }
 
 /// `Some(true)` for `users`, `Some(false)` for `roles`, allowing one typo; otherwise `None`.

@@ -2,9 +2,10 @@
 
 use super::{
     Document, Known, Pair, Report, RoleChecker, Spellings,
-    bans::{bans_in_bundle, is_extension, is_keyword},
+    bans::bans_in_bundle,
     check_default_role, doubt_about,
     fields::{resembles_enabled, wrapped_field},
+    keywords::{is_extension, is_keyword},
     report::{parse, read_tree},
     two_spellings,
 };

@@ -6,6 +6,7 @@ use foldhash::HashSet;
 
 use super::{
     Pair, Report,
+    keywords::{ROLE_FIELDS, USER_FIELDS},
     report::{MAX_DIAGNOSTICS, shown},
 };
 use crate::{
@@ -19,10 +20,6 @@ use crate::{
 
 /// These fields are for authentication, which is the registry's job.
 pub(crate) const DROPPED_FIELDS: [&str; 3] = ["type", "pass", "email"];
-
-pub(super) const USER_FIELDS: [&str; 6] =
-    ["enabled", "roles", "permissions", "type", "pass", "email"];
-const ROLE_FIELDS: [&str; 2] = ["enabled", "permissions"];
 
 /// Where a user lists a role.
 #[derive(Clone, Debug)]

@@ -4,7 +4,7 @@ use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 use smol_str::StrExt;
 
-use super::{Report, bans::is_keyword, report::shown};
+use super::{Report, keywords::is_keyword, report::shown};
 use crate::{
     format::yaml::{Node, Value},
     policy::{MAX_NAME_BYTES, Name},

@@ -2,15 +2,12 @@
 
 use smol_str::StrExt;
 
-use super::{Pair, Report, excerpt::without_password, report::shown};
+use super::{Pair, Report, excerpt::without_password, keywords::BASIC_ALIAS, report::shown};
 use crate::{
     format::{Severity, yaml::Node},
     policy::{ALL_PERMISSION, Actions, Grants, Keys, Name, PermissionType, Target, WILDCARD},
     text::{is_unprintable, nearest},
 };
-
-/// Artipie's manual uses this name in its first example.
-pub(crate) const BASIC_ALIAS: &str = "artipie_basic_permission";
 
 impl Report<'_> {
     pub(super) fn permissions(&mut self, node: &Node) -> Grants {
