@@ -2,10 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{
-    excerpt::{Lines, without_password},
-    rewritten::MAX_QUOTED_BYTES,
-};
+use super::excerpt::{Lines, without_password};
 use crate::{
     format::{
         Diagnostic, Malformed, Position, Severity,
@@ -17,6 +14,9 @@ use crate::{
 
 /// The most errors, and the most other diagnostics, that are kept for one file. It bounds memory.
 pub(crate) const MAX_DIAGNOSTICS: usize = 1000;
+
+/// The most text that one pair of quotes may hold. Artipie quotes a single line.
+pub(super) const MAX_QUOTED_BYTES: usize = 1 << 16;
 
 /// Parses a file and hands its tree to `read`, which is not called if there is no tree.
 ///

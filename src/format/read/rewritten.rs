@@ -3,11 +3,8 @@
 
 use std::{borrow::Cow, rc::Rc};
 
-use super::{Report, mapping::name_problem};
+use super::{Report, mapping::name_problem, report::MAX_QUOTED_BYTES};
 use crate::format::yaml::{self, Node, Value};
-
-/// The most text that one pair of quotes may hold. Artipie quotes a single line.
-pub(super) const MAX_QUOTED_BYTES: usize = 1 << 16;
 
 impl Report<'_> {
     /// The value of `roles` or of a grant, without the quotes around a list.
