@@ -34,6 +34,7 @@ pub(in crate::server) struct Intake {
 pub(in crate::server) struct Arrived {
     pub(in crate::server) bytes: Bytes,
     /// Held until this is dropped.
+    #[cfg_attr(not(feature = "gateway"), expect(dead_code, reason = "it is only dropped"))]
     share: Share,
 }
 
