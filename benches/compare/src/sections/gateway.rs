@@ -18,6 +18,7 @@ const ROUNDS: usize = 30;
 const OPA_ROUNDS: usize = 7;
 
 type Front = fn(&Visit, &str) -> Call;
+type Authorization<'a> = &'a dyn Fn(&Visit) -> String;
 
 const FRONTS: [(&str, Front, &str); 2] = [
     ("`/auth`", Visit::forward_auth, constant::HTTP),
@@ -35,7 +36,7 @@ pub async fn run(fixtures: &Fixtures) -> Result<Vec<Ratio>> {
         let credentials = &visit.credentials;
         tokens.get(&*credentials.basic).cloned().unwrap_or_else(|| "Bearer pdp1_wrong".into())
     };
-    let credentials: [(_, _, _, &dyn Fn(&Visit) -> String); 3] = [
+    let credentials: [(_, _, _, Authorization<'_>); 3] = [
         ("a password", maven, &of_maven, &|visit| visit.credentials.basic.clone()),
         ("an issuer's token", maven, &of_maven, &|visit| visit.credentials.bearer.clone()),
         ("a Docker token", &docker, &of_docker, &docker_token),
