@@ -28,7 +28,8 @@ impl DecisionLog {
         revision: &str,
         decisions: impl Iterator<Item = (Request<'a>, Outcome)>,
     ) {
-        let time = humantime::format_rfc3339_micros(SystemTime::now().max(SystemTime::UNIX_EPOCH));
+        let time = humantime::format_rfc3339_micros(SystemTime::now().max(SystemTime::UNIX_EPOCH))
+            .to_string();
         let trace_id = call.traceparent.and_then(TraceParent::parse).map(|parent| parent.trace_id);
         let expected_bytes = TYPICAL_LINE_BYTES * decisions.size_hint().0;
         let mut json = Json(String::with_capacity(expected_bytes.min(PART_BYTES)));
@@ -37,7 +38,7 @@ impl DecisionLog {
                 self.writer.send(mem::take(&mut json.0).into_bytes());
             }
             let (result, reason) = outcome.names();
-            let _ = write!(json.0, r#"{{"time":"{time}""#);
+            json.text(r#"{"time":"#, &time);
             json.request(request);
             json.text(r#","result":"#, result).text(r#","reason":"#, reason);
             json.text(r#","revision":"#, revision).caller(call.caller);
