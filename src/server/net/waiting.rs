@@ -1,6 +1,6 @@
 //! Limits the calls that wait on a port, for the rest of a message, a queue or a password's hash.
 //!
-//! Each holds up to about 20 KiB, and every connection may open hundreds. A call that is answered
+//! Each holds up to about 25 KiB, and every connection may open hundreds. A call that is answered
 //! at once is not counted.
 
 use std::{convert::Infallible, future, pin::Pin, sync::Arc, task::Poll};
