@@ -1,16 +1,8 @@
-use std::{fs::File, io::Write, process::Command};
-
-use flate2::{Compression, write::GzEncoder};
+use std::{fs::File, process::Command};
 
 use super::*;
 
 const NOBODY: &str = "users: {}";
-
-fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
-    encoder.write_all(bytes.as_ref()).unwrap();
-    encoder.finish().unwrap()
-}
 
 fn sample() -> Vec<Value> {
     vec![reads(1, "kim", "lib"), reads(2, "é {\"time\":\"", "lib"), reads(3, "kim", "lib")]

@@ -4,7 +4,7 @@ use bytes::Bytes;
 use prost::Message;
 use tonic::{Code, Status};
 
-use super::raw::{UnfinishedCall, framed, head, http2_client};
+use super::raw::{UnfinishedCall, frame_of, framed, head, http2_client};
 use crate::support::*;
 
 #[tokio::test]
@@ -86,7 +86,7 @@ async fn a_wrong_outer_length_does_not_hide_millions_of_roles() {
     request.subject.as_mut().unwrap().roles = vec![String::new(); 2_000_000];
     // The batch says that its first item has one byte.
     let message = [&[0x0a, 1][..], &request.encode_to_vec()].concat();
-    let frame = [&[0][..], &(message.len() as u32).to_be_bytes(), &message].concat();
+    let frame = frame_of(false, &message);
     let before = server.kernel_figure("status", "VmHWM");
     let call = head(&server, "artifactpdp.v1.PolicyService/BatchAuthorize");
     let (reply, mut body) = http2_client(&server).await.send_request(call, false).unwrap();
@@ -123,10 +123,7 @@ async fn stalled_calls_are_limited_and_other_connections_keep_places_of_their_ow
 async fn other_calls_go_first_while_a_large_message_is_inflated() {
     let server = Server::start(&example_policy(), &["--threads", "1"]).await;
     let large = proto::AuthorizeRequest { action: "a".repeat(4_000_000), ..read_lib("dev") };
-    let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
-    std::io::Write::write_all(&mut packer, &large.encode_to_vec()).unwrap();
-    let packed = packer.finish().unwrap();
-    let packed = [&[1][..], &(packed.len() as u32).to_be_bytes(), &packed].concat();
+    let packed = frame_of(true, &gzip(large.encode_to_vec()));
     let mut client = http2_client(&server).await;
     let mut send = |frame: &[u8]| {
         let mut call = head(&server, "artifactpdp.v1.PolicyService/Authorize");

@@ -40,7 +40,11 @@ pub fn head(server: &Server, path: &str) -> http::Request<()> {
 }
 
 pub fn framed(request: &impl Message) -> Vec<u8> {
-    [&[0][..], &(request.encoded_len() as u32).to_be_bytes(), &request.encode_to_vec()].concat()
+    frame_of(false, &request.encode_to_vec())
+}
+
+pub fn frame_of(is_compressed: bool, message: &[u8]) -> Vec<u8> {
+    [&[is_compressed.into()][..], &(message.len() as u32).to_be_bytes(), message].concat()
 }
 
 /// Whether `Authorize` answers these bytes with a message, rather than with only a status.

@@ -6,12 +6,14 @@ pub mod pki;
 mod server;
 
 use std::{
+    io::Write,
     path::{Path, PathBuf},
     time::{Duration, Instant},
 };
 
 pub use command::{BINARY, Output, pdp, run};
 pub use dir::Dir;
+use flate2::{Compression, write::GzEncoder};
 pub use load::Load;
 pub use server::{Client, Server};
 
@@ -34,6 +36,12 @@ pub const PATIENCE: Duration = Duration::from_secs(60);
 
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
+    encoder.write_all(bytes.as_ref()).unwrap();
+    encoder.finish().unwrap()
 }
 
 pub fn example_policy() -> String {
