@@ -18,7 +18,7 @@ pub(crate) use shutdown::{Shutdown, Signals};
 pub(super) use socket::Listener;
 use tokio_util::sync::CancellationToken;
 use tonic::{body::Body, codegen::BoxFuture};
-pub(super) use waiting::{SharedPlaces, if_ready};
+pub(super) use waiting::SharedPlaces;
 pub(crate) use workers::runtime;
 
 use crate::telemetry::{Caller, ConnectionMetrics};

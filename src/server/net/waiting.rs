@@ -3,7 +3,7 @@
 //! Each holds up to about 25 KiB, and every connection may open hundreds. A call that is answered
 //! at once is not counted.
 
-use std::{convert::Infallible, future, pin::Pin, sync::Arc, task::Poll};
+use std::{convert::Infallible, future, sync::Arc, task::Poll};
 
 use http::{HeaderMap, Response, StatusCode};
 use tokio::sync::Semaphore;
@@ -53,13 +53,20 @@ impl Places {
         mut reply: Reply,
         needed: u32,
     ) -> Result<Response<Body>, Infallible> {
-        if let Some(response) = if_ready(&mut reply).await {
-            return response;
-        }
-        match self.own.try_acquire_many(needed).or_else(|_| self.shared.try_acquire_many(needed)) {
-            Ok(_places) => reply.await,
-            Err(_) => Ok(refusal()),
-        }
+        let mut places = None;
+        // The reply is polled once for each wake-up. A second poll would cancel a `yield_now`.
+        future::poll_fn(|context| {
+            let polled = reply.as_mut().poll(context);
+            if polled.is_pending() && places.is_none() {
+                let own = self.own.try_acquire_many(needed);
+                match own.or_else(|_| self.shared.try_acquire_many(needed)) {
+                    Ok(taken) => places = Some(taken),
+                    Err(_) => return Poll::Ready(Ok(refusal())),
+                }
+            }
+            polled
+        })
+        .await
     }
 }
 
@@ -69,12 +76,4 @@ fn refusal() -> Response<Body> {
         Status::unavailable("too many calls are waiting; call again shortly").into_http();
     *response.status_mut() = StatusCode::SERVICE_UNAVAILABLE;
     response
-}
-
-/// The output of `work`, if that takes no waiting.
-pub(in crate::server) async fn if_ready<F: Future + Unpin>(work: &mut F) -> Option<F::Output> {
-    match future::poll_fn(|context| Poll::Ready(Pin::new(&mut *work).poll(context))).await {
-        Poll::Ready(output) => Some(output),
-        Poll::Pending => None,
-    }
 }

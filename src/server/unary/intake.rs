@@ -1,12 +1,12 @@
 //! Reads and inflates a call's one message, within a bound on the memory of all that are arriving.
 
-use std::{io::Read, time::Duration};
+use std::{future, io::Read, pin::Pin, task::Poll, time::Duration};
 
 use bytes::Bytes;
 use flate2::read::{GzDecoder, ZlibDecoder};
 use http::HeaderMap;
+use http_body::Body;
 use http_body_util::BodyExt;
-use hyper::body::Incoming;
 use tokio::{
     sync::Mutex,
     task,
@@ -18,7 +18,6 @@ use super::{
     FRAME_HEADER_BYTES,
     room::{Room, SMALL_BYTES, Share},
 };
-use crate::server::net::if_ready;
 
 /// How long a message may take to arrive, so that a stalled sender does not hold memory for ever.
 const LONGEST_ARRIVAL: Duration = Duration::from_secs(60);
@@ -53,7 +52,7 @@ impl Intake {
     pub(in crate::server) async fn read(
         &self,
         headers: &HeaderMap,
-        mut body: Incoming,
+        mut body: impl Body<Data = Bytes, Error = hyper::Error> + Unpin,
     ) -> Result<Arrived, Status> {
         let (mut whole, mut share, mut deadline) = (Vec::new(), Share::default(), None);
         loop {
@@ -128,6 +127,14 @@ impl Intake {
     }
 }
 
+/// The output of `work`, if that takes no waiting.
+async fn if_ready<F: Future + Unpin>(work: &mut F) -> Option<F::Output> {
+    match future::poll_fn(|context| Poll::Ready(Pin::new(&mut *work).poll(context))).await {
+        Poll::Ready(output) => Some(output),
+        Poll::Pending => None,
+    }
+}
+
 /// Returns one byte more than `most` if the message is longer.
 fn inflate_up_to(most: usize, headers: &HeaderMap, message: &[u8]) -> Result<Vec<u8>, Status> {
     let reader: Box<dyn Read> = match headers.get("grpc-encoding").map(|it| it.as_bytes()) {
@@ -150,4 +157,28 @@ fn inflate_up_to(most: usize, headers: &HeaderMap, message: &[u8]) -> Result<Vec
     outcome
         .map_err(|error| Status::internal(format!("the message cannot be inflated: {error}")))?;
     Ok(inflated)
+}
+
+#[cfg(test)]
+mod tests {
+    use http_body::Frame;
+    use http_body_util::StreamBody;
+    use tokio::time::{sleep, timeout};
+    use tokio_stream::StreamExt;
+    use tonic::Code;
+
+    use super::*;
+
+    #[tokio::test(start_paused = true)]
+    async fn a_small_message_that_trickles_in_is_given_up_after_a_minute() {
+        let bytes = tokio_stream::iter(0..).then(async |_| {
+            sleep(Duration::from_secs(7)).await;
+            Ok(Frame::data(Bytes::from_static(&[0])))
+        });
+        let (intake, headers, began) = (Intake::new(1 << 20), HeaderMap::new(), Instant::now());
+        let reading = intake.read(&headers, StreamBody::new(Box::pin(bytes)));
+        let outcome = timeout(Duration::from_secs(600), reading).await.unwrap();
+        assert_eq!(outcome.err().map(|status| status.code()), Some(Code::DeadlineExceeded));
+        assert_eq!(began.elapsed().as_secs(), 60);
+    }
 }

@@ -1,8 +1,12 @@
-use envoy_types::pb::envoy::service::auth::v3::{
-    AttributeContext, CheckRequest, attribute_context, authorization_client::AuthorizationClient,
-    check_response::HttpResponse,
+use envoy_types::pb::envoy::{
+    config::core::v3::{HeaderMap, HeaderValue},
+    service::auth::v3::{
+        AttributeContext, CheckRequest, attribute_context,
+        authorization_client::AuthorizationClient, check_response::HttpResponse,
+    },
 };
 use serde_json::json;
+use tokio::task::JoinSet;
 
 use super::*;
 use crate::support::pki::*;
@@ -104,25 +108,25 @@ async fn both_fronts_give_the_same_statuses_challenges_and_bodies() {
     }
 }
 
+fn with_empty_headers(count: usize, authorization: String) -> CheckRequest {
+    let mut headers = vec![HeaderValue::default(); count];
+    headers.push(HeaderValue {
+        key: "authorization".into(),
+        raw_value: authorization.into(),
+        ..Default::default()
+    });
+    let mut call = check("GET /maven/lib/a", "");
+    let http = call.attributes.as_mut().and_then(|it| it.request.as_mut()?.http.as_mut());
+    http.unwrap().header_map = Some(HeaderMap { headers });
+    call
+}
+
 #[tokio::test]
 async fn raw_headers_are_read_and_millions_of_empty_ones_are_refused_undecoded() {
-    use envoy_types::pb::envoy::config::core::v3::{HeaderMap, HeaderValue};
-
     let gateway = Gateway::start(&format!("{HTPASSWD}{MOUNTS}")).await;
     let envoy = AuthorizationClient::connect(gateway.url.clone()).await.unwrap();
     let mut envoy = envoy.send_compressed(tonic::codec::CompressionEncoding::Gzip);
-    let with_empty_headers = |count| {
-        let mut headers = vec![HeaderValue::default(); count];
-        headers.push(HeaderValue {
-            key: "authorization".into(),
-            raw_value: signed_in("kim").into(),
-            ..Default::default()
-        });
-        let mut call = check("GET /maven/lib/a", "");
-        let http = call.attributes.as_mut().and_then(|it| it.request.as_mut()?.http.as_mut());
-        http.unwrap().header_map = Some(HeaderMap { headers });
-        call
-    };
+    let with_empty_headers = |count| with_empty_headers(count, signed_in("kim"));
     assert_eq!(
         envoy.check(with_empty_headers(1000)).await.unwrap().into_inner().status.unwrap().code,
         0
@@ -134,6 +138,30 @@ async fn raw_headers_are_read_and_millions_of_empty_ones_are_refused_undecoded()
         refusal.code() == tonic::Code::InvalidArgument && grown_kib < 32 << 10,
         "{refusal}: {grown_kib} KiB"
     );
+}
+
+#[tokio::test]
+async fn the_headers_of_small_checks_count_towards_the_memory_limit_while_they_wait() {
+    let dir = Gateway::files(&format!("{HTPASSWD}{MOUNTS}"));
+    dir.write("users.htpasswd", entry("slow").replace("$04$", "$17$"));
+    let gateway = Gateway::serve(dir, &["--threads", "1"]).await;
+    let mut envoy = AuthorizationClient::connect(gateway.url.clone()).await.unwrap();
+    let mut calls = JoinSet::new();
+    // Each is 8 KiB as it is sent, and 768 KiB once it is decoded.
+    for guess in 0..200 {
+        let mut envoy = envoy.clone();
+        let call = with_empty_headers(4096, basic("slow", &guess.to_string()));
+        calls.spawn(async move { envoy.check(call).await });
+    }
+    let refusal = loop {
+        if let Err(refusal) = patiently(calls.join_next()).await.expect("all fitted").unwrap() {
+            break refusal;
+        }
+    };
+    assert_eq!(refusal.code(), tonic::Code::Unavailable);
+    assert_has(refusal.message(), &["too many large messages"]);
+    let ordinary = envoy.check(check("GET /maven/lib/a", "")).await.unwrap().into_inner();
+    assert_eq!(ordinary.status.unwrap().code, tonic::Code::Unauthenticated as i32);
 }
 
 #[tokio::test]

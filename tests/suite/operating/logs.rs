@@ -110,6 +110,17 @@ async fn a_blocked_pipe_or_a_full_disk_stalls_nothing_and_drops_are_counted() {
 }
 
 #[tokio::test]
+async fn one_batch_cannot_take_the_logs_queue_past_its_limit() {
+    let mut command = Command::new(BINARY);
+    command.args(["serve", "--policy", &example_policy(), "--decision-log", "-"]);
+    let server = Server::spawn(command.stdout(Stdio::piped())).await;
+    // Each of these characters takes six bytes in the log, so the lines come to 23 MB.
+    server.batch(vec![read_lib(&"\u{1}".repeat(330)); 10_000]).await.unwrap();
+    let dropped = server.metric("dropped_log_lines_total{log=\"decision\"}").await;
+    assert!((1.0..10_000.0).contains(&dropped), "{dropped}");
+}
+
+#[tokio::test]
 async fn a_name_stays_one_field_in_the_service_log() {
     for format in ["text", "json"] {
         let file = format!("users/{AWKWARD}.yaml");

@@ -2,6 +2,7 @@
 
 use bytes::Bytes;
 use prost::Message;
+use rustix::process::Signal;
 use tonic::{Code, Status};
 
 use super::raw::{UnfinishedCall, frame_of, framed, head, http2_client};
@@ -121,9 +122,13 @@ async fn stalled_calls_are_limited_and_other_connections_keep_places_of_their_ow
 
 #[tokio::test]
 async fn other_calls_go_first_while_a_large_message_is_inflated() {
-    let server = Server::start(&example_policy(), &["--threads", "1"]).await;
+    let dir = Dir::new();
+    let flags = ["--threads", "1", "--decision-log", &dir.path("decisions")];
+    let server = Server::start(&example_policy(), &flags).await;
     let large = proto::AuthorizeRequest { action: "a".repeat(4_000_000), ..read_lib("dev") };
     let packed = frame_of(true, &gzip(large.encode_to_vec()));
+    // The server is stopped meanwhile, so that it finds every call whole at its first read.
+    server.signal(Signal::STOP);
     let mut client = http2_client(&server).await;
     let mut send = |frame: &[u8]| {
         let mut call = head(&server, "artifactpdp.v1.PolicyService/Authorize");
@@ -132,11 +137,13 @@ async fn other_calls_go_first_while_a_large_message_is_inflated() {
         body.send_data(Bytes::copy_from_slice(frame), true).unwrap();
         reply
     };
-    let mut earlier: Vec<_> = (0..10).map(|_| send(&packed)).collect();
-    let small = send(&framed(&read_lib("admin")));
-    tokio::select! {
-        biased;
-        _ = earlier.pop().unwrap() => panic!("the small call waited for every large one"),
-        reply = patiently(small) => assert!(!reply.unwrap().headers().contains_key("grpc-status")),
-    }
+    let _earlier: Vec<_> = (0..10).map(|_| send(&packed)).collect();
+    let _small = send(&framed(&read_lib("admin")));
+    tokio::task::yield_now().await;
+    server.signal(Signal::CONT);
+
+    eventually("all are answered", async || dir.read("decisions").matches('\n').count() == 11)
+        .await;
+    let place = dir.read("decisions").lines().position(|line| line.contains("admin")).unwrap();
+    assert!(place < 10, "the small call waited for every large one");
 }

@@ -26,8 +26,9 @@ pub async fn is_hung_up_on(mut stream: TcpStream) {
 const AUTHORIZE: &str = "artifactpdp.v1.PolicyService/Authorize";
 
 pub async fn http2_client(server: &Server) -> h2::client::SendRequest<Bytes> {
-    let (client, connection) =
-        h2::client::handshake(TcpStream::connect(&server.address).await.unwrap()).await.unwrap();
+    let stream = TcpStream::connect(&server.address).await.unwrap();
+    stream.set_nodelay(true).unwrap();
+    let (client, connection) = h2::client::handshake(stream).await.unwrap();
     tokio::spawn(connection);
     client
 }
