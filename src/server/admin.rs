@@ -10,8 +10,7 @@ use tonic::Status;
 use super::{
     auth::Credentials,
     health::{self, Health},
-    net::{Front, Reply, ready, response, text},
-    protocol::is_grpc,
+    net::{Front, Reply, is_grpc, ready, response, text},
 };
 use crate::{service::Service, telemetry::Caller};
 

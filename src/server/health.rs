@@ -1,10 +1,10 @@
 //! `grpc.health.v1`, and the same state for the HTTP probes.
 
-use std::pin::Pin;
+use std::{pin::Pin, time::Duration};
 
 use http::Request as HttpRequest;
 use hyper::body::Incoming;
-use tokio::sync::watch;
+use tokio::{sync::watch, time::timeout};
 use tokio_stream::{Stream, StreamExt, wrappers::WatchStream};
 use tonic::{Request, Response, Status, codegen::Service};
 use tonic_health::pb::{
@@ -29,6 +29,9 @@ const LIVENESS_SERVICE: &str = "liveness";
 /// A request is only a service's name, and needs no token.
 const MAX_MESSAGE_BYTES: usize = 16 << 10;
 
+/// Anyone may call, and a stalled call holds one of the port's places for waiting calls.
+const LONGEST_ARRIVAL: Duration = Duration::from_secs(5);
+
 #[derive(Clone)]
 pub(super) struct Health {
     is_ready: watch::Sender<bool>,
@@ -50,7 +53,14 @@ impl Health {
 
     pub(super) fn call(&self, call: HttpRequest<Incoming>) -> Reply {
         refusal_unless_grpc(&call).unwrap_or_else(|| {
-            accepting_compression!(HealthServer::new(self.clone()), MAX_MESSAGE_BYTES).call(call)
+            let mut server =
+                accepting_compression!(HealthServer::new(self.clone()), MAX_MESSAGE_BYTES);
+            // A watch is not cut short: its reply begins as soon as its request has arrived.
+            let reply = timeout(LONGEST_ARRIVAL, server.call(call));
+            let late = |_| {
+                Ok(Status::deadline_exceeded("the message took over 5 s to arrive").into_http())
+            };
+            Box::pin(async move { reply.await.unwrap_or_else(late) })
         })
     }
 }

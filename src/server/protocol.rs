@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use http::{Method, Request, StatusCode, Version, header::CONTENT_TYPE};
+use http::{Method, Request, StatusCode};
 
-use super::net::{Reply, ready, text};
+use super::net::{Reply, is_grpc, ready, text};
 
 /// The limit applies to a message both before and after it is inflated.
 macro_rules! accepting_compression {
@@ -16,14 +16,6 @@ macro_rules! accepting_compression {
     };
 }
 pub(super) use accepting_compression;
-
-pub(super) fn is_grpc<B>(call: &Request<B>) -> bool {
-    let kind = call.headers().get(CONTENT_TYPE).map_or(&[][..], |kind| kind.as_bytes());
-    let kind = kind.split(|byte| *byte == b';').next().unwrap_or_default().trim_ascii_end();
-    call.version() == Version::HTTP_2
-        && (kind.eq_ignore_ascii_case(b"application/grpc")
-            || kind.eq_ignore_ascii_case(b"application/grpc+proto"))
-}
 
 /// A gRPC error has the HTTP status 200, which a client that is not gRPC could take for an allow.
 pub(super) fn refusal_unless_grpc<B>(call: &Request<B>) -> Option<Reply> {

@@ -113,7 +113,7 @@ impl Server {
             name,
             front: Box::new(front),
             limits: self.limits.clone(),
-            waiting: SharedPlaces::new(&self.limits),
+            waiting: SharedPlaces::new(&self.limits, &self.service.telemetry.metrics),
             http1_timeout: Some(self.limits.handshake_timeout),
             metrics: self.service.telemetry.metrics.connections.clone(),
             draining: draining.clone(),

@@ -7,7 +7,7 @@ use prometheus::{
     Registry, TextEncoder, core::Collector,
 };
 
-use super::{Method, Outcome, Telemetry};
+use super::{LimitRefusals, Method, Outcome, Telemetry};
 use crate::{
     format::Severity,
     policy::PermissionType,
@@ -34,6 +34,8 @@ pub(crate) struct Metrics {
     gateway_responses: Vec<IntCounter>,
     pub(crate) unauthenticated_calls: IntCounter,
     pub(crate) shed_calls: IntCounter,
+    pub(crate) refused_waiting_calls: LimitRefusals,
+    pub(crate) refused_large_messages: LimitRefusals,
     pub(crate) connections: ConnectionMetrics,
 }
 
@@ -111,6 +113,12 @@ impl Metrics {
             options("unauthenticated_calls_total", "Calls refused for a wrong or missing token.");
         let shed =
             options("shed_calls_total", "Large listings and batches refused for a full queue.");
+        let refusals = counters(
+            &registry,
+            "memory_limit_refusals_total",
+            "Calls refused because a memory limit was reached.",
+            &["limit"],
+        )?;
         #[cfg(target_os = "linux")]
         registry.register(Box::new(prometheus::process_collector::ProcessCollector::for_self()))?;
         let build =
@@ -126,6 +134,8 @@ impl Metrics {
             latency: Method::labels().map(|method| latency.with_label_values(&[method])).collect(),
             unauthenticated_calls: register(&registry, IntCounter::with_opts(unauthenticated)?)?,
             shed_calls: register(&registry, IntCounter::with_opts(shed)?)?,
+            refused_waiting_calls: LimitRefusals::new(&refusals, "waiting_calls"),
+            refused_large_messages: LimitRefusals::new(&refusals, "large_messages"),
             connections: ConnectionMetrics {
                 open: Some(gauge(
                     &registry,

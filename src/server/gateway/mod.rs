@@ -41,7 +41,7 @@ impl GatewayFront {
         max_message_bytes: usize,
     ) -> Self {
         let (service, gateway) = (Arc::clone(service), Arc::clone(gateway));
-        let intake = Intake::new(max_message_bytes);
+        let intake = Intake::new(max_message_bytes, &service.telemetry.metrics);
         let envoy = Arc::new(Envoy {
             service: Arc::clone(&service),
             gateway: Arc::clone(&gateway),

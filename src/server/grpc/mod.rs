@@ -40,7 +40,7 @@ impl GrpcFront {
         max_message_bytes: usize,
     ) -> Result<Self, prost::DecodeError> {
         let (service, credentials) = (Arc::clone(service), Arc::clone(credentials));
-        let intake = Intake::new(max_message_bytes);
+        let intake = Intake::new(max_message_bytes, &service.telemetry.metrics);
         let handlers = Arc::new(Handlers { service, credentials, intake });
         Ok(Self { handlers, health: health.clone(), reflection: Reflection::new()? })
     }

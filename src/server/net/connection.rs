@@ -30,7 +30,7 @@ use super::{
     body::{Lifetime, ReplyBody},
     metered::{Metered, Traffic},
     socket::Stream,
-    waiting::Places,
+    waiting::Need,
 };
 use crate::{server::auth::tls, telemetry::Caller, text::printable};
 
@@ -98,10 +98,10 @@ impl Connection {
             } else {
                 Lifetime::Unary(Arc::clone(&calls))
             };
-            let (places, needed) = (Arc::clone(&places), Places::needed_for(call.headers()));
+            let (places, need) = (Arc::clone(&places), Need::of(&call));
             let reply = port.front.call(&caller, call);
             async move {
-                let response = places.wait_for(reply, needed).await?;
+                let response = places.wait_for(reply, need).await?;
                 Ok::<_, Infallible>(response.map(|body| ReplyBody { body, lifetime }))
             }
         });

@@ -11,7 +11,7 @@ pub(super) mod workers;
 
 use std::{convert::Infallible, future, sync::Arc, time::Duration};
 
-use http::{HeaderValue, Request, Response, StatusCode, header::CONTENT_TYPE};
+use http::{HeaderValue, Request, Response, StatusCode, Version, header::CONTENT_TYPE};
 use hyper::body::Incoming;
 use rustls::ServerConfig;
 pub(crate) use shutdown::{Shutdown, Signals};
@@ -27,6 +27,14 @@ pub(super) type Reply = BoxFuture<Response<Body>, Infallible>;
 
 pub(super) fn ready(response: Response<Body>) -> Reply {
     Box::pin(future::ready(Ok(response)))
+}
+
+pub(super) fn is_grpc<B>(call: &Request<B>) -> bool {
+    let kind = call.headers().get(CONTENT_TYPE).map_or(&[][..], |kind| kind.as_bytes());
+    let kind = kind.split(|byte| *byte == b';').next().unwrap_or_default().trim_ascii_end();
+    call.version() == Version::HTTP_2
+        && (kind.eq_ignore_ascii_case(b"application/grpc")
+            || kind.eq_ignore_ascii_case(b"application/grpc+proto"))
 }
 
 pub(super) fn text(status: StatusCode, line: &str) -> Response<Body> {

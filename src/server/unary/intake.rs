@@ -18,6 +18,7 @@ use super::{
     FRAME_HEADER_BYTES,
     room::{Room, SMALL_BYTES, Share},
 };
+use crate::telemetry::Metrics;
 
 /// How long a message may take to arrive, so that a stalled sender does not hold memory for ever.
 const LONGEST_ARRIVAL: Duration = Duration::from_secs(60);
@@ -45,8 +46,12 @@ impl Arrived {
 }
 
 impl Intake {
-    pub(in crate::server) fn new(max_bytes: usize) -> Self {
-        Self { room: Room::new(), max_bytes, inflating: Mutex::new(()) }
+    pub(in crate::server) fn new(max_bytes: usize, metrics: &Metrics) -> Self {
+        Self {
+            room: Room::new(metrics.refused_large_messages.clone()),
+            max_bytes,
+            inflating: Mutex::new(()),
+        }
     }
 
     pub(in crate::server) async fn read(
@@ -175,7 +180,8 @@ mod tests {
             sleep(Duration::from_secs(7)).await;
             Ok(Frame::data(Bytes::from_static(&[0])))
         });
-        let (intake, headers, began) = (Intake::new(1 << 20), HeaderMap::new(), Instant::now());
+        let intake = Intake::new(1 << 20, &Metrics::new().unwrap());
+        let (headers, began) = (HeaderMap::new(), Instant::now());
         let reading = intake.read(&headers, StreamBody::new(Box::pin(bytes)));
         let outcome = timeout(Duration::from_secs(600), reading).await.unwrap();
         assert_eq!(outcome.err().map(|status| status.code()), Some(Code::DeadlineExceeded));

@@ -6,12 +6,17 @@ use bytes::Bytes;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tonic::Status;
 
+use crate::telemetry::LimitRefusals;
+
 /// A message up to this size is exempt from the limit, so large ones never crowd out a decision.
 pub(super) const SMALL_BYTES: usize = 16 << 10;
 
 const ROOM_BYTES: usize = 64 << 20;
 
-pub(in crate::server) struct Room(Arc<Semaphore>);
+pub(in crate::server) struct Room {
+    free_bytes: Arc<Semaphore>,
+    refusals: LimitRefusals,
+}
 
 /// One message's part of the room, which it gives back when dropped.
 #[derive(Default)]
@@ -29,8 +34,8 @@ impl AsRef<[u8]> for Reply {
 }
 
 impl Room {
-    pub(super) fn new() -> Self {
-        Self(Semaphore::new(ROOM_BYTES).into())
+    pub(super) fn new(refusals: LimitRefusals) -> Self {
+        Self { free_bytes: Semaphore::new(ROOM_BYTES).into(), refusals }
     }
 
     /// Makes a share large enough for a message of this size.
@@ -40,7 +45,9 @@ impl Room {
         }
         let lacking =
             bytes.saturating_sub(held.as_ref().map_or(0, OwnedSemaphorePermit::num_permits));
-        let more = Arc::clone(&self.0).try_acquire_many_owned(lacking as u32).map_err(|_| {
+        let more = Arc::clone(&self.free_bytes).try_acquire_many_owned(lacking as u32);
+        let more = more.map_err(|_| {
+            self.refusals.record();
             Status::unavailable("too many large messages are in transit; call again shortly")
         })?;
         match held {

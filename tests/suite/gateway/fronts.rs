@@ -6,7 +6,7 @@ use envoy_types::pb::envoy::{
     },
 };
 use serde_json::json;
-use tokio::task::JoinSet;
+use tokio::{net::TcpStream, task::JoinSet};
 
 use super::*;
 use crate::support::pki::*;
@@ -162,6 +162,34 @@ async fn the_headers_of_small_checks_count_towards_the_memory_limit_while_they_w
     assert_has(refusal.message(), &["too many large messages"]);
     let ordinary = envoy.check(check("GET /maven/lib/a", "")).await.unwrap().into_inner();
     assert_eq!(ordinary.status.unwrap().code, tonic::Code::Unauthenticated as i32);
+}
+
+#[tokio::test]
+async fn a_proxy_gets_503_and_the_cause_when_too_many_calls_are_waiting() {
+    let dir = Gateway::files(&format!("{HTPASSWD}{MOUNTS}"));
+    dir.write("users.htpasswd", entry("kim") + &entry("slow").replace("$04$", "$17$"));
+    let gateway = Gateway::serve(dir, &["--max-streams", "5000", "--max-queued-calls", "1"]).await;
+    let stream = TcpStream::connect(gateway.url.replace("http://", "")).await.unwrap();
+    let (mut client, connection) = h2::client::handshake(stream).await.unwrap();
+    tokio::spawn(connection);
+    let mut stalled = Vec::new();
+    // The port's places, the one for the queue, the connection's own, and one too many.
+    for _ in 0..4096 + 1 + 4 + 1 {
+        client = client.ready().await.unwrap();
+        let url = format!("{}/envoy.service.auth.v3.Authorization/Check", gateway.url);
+        let call = http::Request::post(url).header("content-type", "application/grpc");
+        stalled.push(client.send_request(call.body(()).unwrap(), false).unwrap());
+    }
+    let (last, _body) = stalled.pop().unwrap();
+    assert_eq!(patiently(last).await.unwrap().status(), 503);
+
+    assert_eq!(gateway.status("GET /maven/lib/a", &signed_in("kim")).await, 200);
+    // With these headers, a first sign-in needs more places than its connection has of its own.
+    let (slow, cookie) = (signed_in("slow"), "c".repeat(40_000));
+    let reply =
+        gateway.reply("GET /maven/lib/a", &[("authorization", &slow), ("cookie", &cookie)]).await;
+    assert_eq!(reply.status(), 503);
+    assert_has(&reply.text().await.unwrap(), &["too many calls are waiting"]);
 }
 
 #[tokio::test]

@@ -24,6 +24,8 @@ async fn messages_that_are_still_arriving_share_one_bound_and_small_ones_need_no
         stalled.push(UnfinishedCall::start(&server, &large).await);
     }
     assert!(server.ask(read_lib("admin")).await.allowed);
+    assert!(server.metric("memory_limit_refusals_total{limit=\"large_messages\"}").await >= 1.0);
+    server.logs("a memory limit is reached limit=\"large_messages\"").await;
     drop(stalled);
     eventually("the room is given back", async || !is_refused(&large).await).await;
 }
@@ -112,12 +114,36 @@ async fn stalled_calls_are_limited_and_other_connections_keep_places_of_their_ow
     let refusal = patiently(last).await.unwrap();
     assert_eq!(refusal.status(), 503);
     assert_eq!(Status::from_header_map(refusal.headers()).unwrap().code(), Code::Unavailable);
+    assert_eq!(server.metric("memory_limit_refusals_total{limit=\"waiting_calls\"}").await, 1.0);
+    server.logs("a memory limit is reached limit=\"waiting_calls\"").await;
 
     assert!(server.ask(read_lib("admin")).await.allowed);
     assert!(UnfinishedCall::start(&server, &read_lib("admin")).await.finish().await.allowed);
     let (reply, mut body) = stalled.pop().unwrap();
     body.send_data(framed(&read_lib("admin")).into(), true).unwrap();
     assert_eq!(patiently(reply).await.unwrap().status(), 200);
+}
+
+#[tokio::test]
+async fn a_stalled_health_call_is_ended_but_an_open_watch_is_not() {
+    let server = Server::start(&example_policy(), &[]).await;
+    let mut client = http2_client(&server).await;
+    let mut send = |method: &str, bytes: &'static [u8], is_whole| {
+        let call = head(&server, &format!("grpc.health.v1.Health/{method}"));
+        let (reply, mut body) = client.send_request(call, false).unwrap();
+        body.send_data(Bytes::from_static(bytes), is_whole).unwrap();
+        (reply, body)
+    };
+    let (watch, _body) = send("Watch", &[0; 5], true);
+    let stalled = [send("Check", &[0; 2], false), send("Watch", &[0; 2], false)];
+    let mut statuses = patiently(watch).await.unwrap().into_body();
+    let serving = patiently(statuses.data()).await.unwrap().unwrap();
+    for (reply, _body) in stalled {
+        let status = Status::from_header_map(patiently(reply).await.unwrap().headers()).unwrap();
+        assert_eq!(status.code(), Code::DeadlineExceeded);
+    }
+    server.signal(Signal::TERM);
+    assert_ne!(patiently(statuses.data()).await.unwrap().unwrap(), serving);
 }
 
 #[tokio::test]
