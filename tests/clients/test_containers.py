@@ -1,6 +1,5 @@
 """What the users of Docker, containerd and oras see."""
 
-import signal
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
@@ -102,15 +101,10 @@ def paused_pull(registries, stack, client, image, name):
         return any(each["subject"]["user"] == "lee" for each in stack.decisions(name))
 
     stack.service.set_policy({"lee": READER})
-    registry = registries["distribution"].process
-    with ThreadPoolExecutor() as background:
-        registry.send_signal(signal.SIGSTOP)
-        try:
-            pull = background.submit(client.fetch, stack.lee, image)
-            eventually("the token has been accepted", has_passed)
-            yield pull
-        finally:
-            registry.send_signal(signal.SIGCONT)
+    with ThreadPoolExecutor() as background, registries["distribution"].frozen():
+        pull = background.submit(client.fetch, stack.lee, image)
+        eventually("the token has been accepted", has_passed)
+        yield pull
 
 
 @pytest.mark.parametrize("enabled", [True, False], ids=["control", "banned"])

@@ -4,9 +4,8 @@ import base64
 import json
 import os
 import secrets
-import signal
 import time
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlencode
@@ -202,12 +201,3 @@ class Keycloak(Server):
         key = {"name": f"key-{priority}", "providerId": "rsa-generated", "providerType": kind}
         key["config"] = {"priority": [str(priority)]}
         return f"{REALM}/components/{self.admin('POST', f'{REALM}/components', key)}"
-
-    @contextmanager
-    def frozen(self):
-        """It answers nothing, and keeps its realm, which a restart would lose."""
-        os.killpg(self.process.pid, signal.SIGSTOP)
-        try:
-            yield
-        finally:
-            os.killpg(self.process.pid, signal.SIGCONT)

@@ -3,7 +3,6 @@
 import json
 import re
 import secrets
-import signal
 from contextlib import contextmanager
 
 import shipped
@@ -97,12 +96,3 @@ class Service(Server):
             yield
         finally:
             self.start()
-
-    @contextmanager
-    def frozen(self):
-        """Its port stays open, and nothing answers."""
-        self.process.send_signal(signal.SIGSTOP)
-        try:
-            yield
-        finally:
-            self.process.send_signal(signal.SIGCONT)

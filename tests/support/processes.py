@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parents[2]
@@ -91,6 +92,18 @@ class Server:
         assert self.process.poll() is None, self.log.read_text()
         with socket.socket() as probe:
             return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+    @contextmanager
+    def frozen(self):
+        """It keeps its port and its state, and answers nothing."""
+        os.killpg(self.process.pid, signal.SIGSTOP)
+        try:
+            # Its threads can run on for a while after the signal is sent.
+            state = os.waitid(os.P_PID, self.process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
+            assert state.si_code == os.CLD_STOPPED, self.log.read_text()
+            yield
+        finally:
+            os.killpg(self.process.pid, signal.SIGCONT)
 
     def stop(self):
         if self.process.poll() is None:

@@ -154,7 +154,7 @@ async fn other_calls_go_first_while_a_large_message_is_inflated() {
     let large = proto::AuthorizeRequest { action: "a".repeat(4_000_000), ..read_lib("dev") };
     let packed = frame_of(true, &gzip(large.encode_to_vec()));
     // The server is stopped meanwhile, so that it finds every call whole at its first read.
-    server.signal(Signal::STOP);
+    server.freeze();
     let mut client = http2_client(&server).await;
     let mut send = |frame: &[u8]| {
         let mut call = head(&server, "artifactpdp.v1.PolicyService/Authorize");

@@ -16,7 +16,7 @@ async fn an_overflow_of_the_event_queue_loses_no_edit() {
         .parse()
         .unwrap();
 
-    server.signal(Signal::STOP);
+    server.freeze();
     // The kernel merges an event with the one before it, so the two files take turns.
     for event in 0..capacity + 1000 {
         fs::File::options()

@@ -6,7 +6,7 @@ use std::{
     thread,
 };
 
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::process::{Pid, Signal, WaitOptions, kill_process, waitpid};
 use tokio::{
     io::{AsyncReadExt, AsyncWriteExt},
     net::TcpStream,
@@ -188,6 +188,14 @@ impl Server {
 
     pub fn signal(&self, signal: Signal) {
         kill_process(Pid::from_child(&self.child), signal).unwrap();
+    }
+
+    /// Stops the server until it gets `CONT`. Its threads can run on for a while after the signal
+    /// is sent, so this waits for all of them.
+    pub fn freeze(&self) {
+        self.signal(Signal::STOP);
+        let waited = waitpid(Some(Pid::from_child(&self.child)), WaitOptions::UNTRACED);
+        assert!(waited.unwrap().unwrap().1.stopped(), "the server has ended:\n{}", self.log());
     }
 
     pub async fn exit(&mut self) -> ExitStatus {

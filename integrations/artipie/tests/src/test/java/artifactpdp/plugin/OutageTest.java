@@ -51,10 +51,10 @@ class OutageTest extends PluginFixture {
   @Test
   void startsWhileTheServiceIsHung() throws Exception {
     service.start();
-    service.signal("STOP");
+    service.freeze();
     plugin = Plugin.start(service.address(), Plugin.PATIENT);
     assertRefusesThousandsOfQuestions();
-    service.signal("CONT");
+    service.wake();
     awaitAllow();
   }
 
@@ -77,11 +77,11 @@ class OutageTest extends PluginFixture {
     service.start();
     plugin = Plugin.start(service.address(), "deadline: 500ms");
     awaitAllow();
-    service.signal("STOP");
+    service.freeze();
     Wait.until("a call hangs", () -> !plugin.letsRead("kim", "new-" + System.nanoTime()));
     assertFalse(plugin.letsRead("kim", "lib"));
     assertRefusesThousandsOfQuestions();
-    service.signal("CONT");
+    service.wake();
     awaitAllow();
   }
 
@@ -92,7 +92,7 @@ class OutageTest extends PluginFixture {
     plugin = Plugin.start(service.address(), "deadline: 500ms");
     awaitAllow();
     try (var log = new LogCapture()) {
-      service.signal("STOP");
+      service.freeze();
       awaitRefusal();
       log.await("Keepalive failed");
     }

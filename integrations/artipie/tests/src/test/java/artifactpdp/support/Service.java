@@ -79,7 +79,31 @@ public final class Service implements AutoCloseable {
     }
   }
 
-  /** Sends a signal, such as STOP to hang the process and CONT to wake it. */
+  /** Hangs the process. Its threads can run on for a while after the signal is sent. */
+  public void freeze() throws Exception {
+    signal("STOP");
+    Wait.until("every thread has stopped", this::isFrozen);
+  }
+
+  /** Lets a frozen process go on. */
+  public void wake() throws Exception {
+    signal("CONT");
+  }
+
+  private boolean isFrozen() {
+    try (var threads = Files.newDirectoryStream(Path.of("/proc/" + process.pid() + "/task"))) {
+      for (Path thread : threads) {
+        if (!Files.readString(thread.resolve("status")).contains("(stopped)")) {
+          return false;
+        }
+      }
+      return true;
+    } catch (IOException threadEnded) {
+      return false;
+    }
+  }
+
+  /** Sends a signal, such as HUP. */
   public void signal(String name) throws Exception {
     Command.run(folder, List.of("sh", "-c", "kill -" + name + " " + process.pid())).succeeds();
   }
