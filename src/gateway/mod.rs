@@ -20,10 +20,7 @@ mod upstream;
 
 use std::{
     path::{Path, PathBuf},
-    sync::{
-        Arc,
-        atomic::{AtomicU64, Ordering},
-    },
+    sync::Arc,
 };
 
 use check::Check;
@@ -39,15 +36,14 @@ use crate::{
     reload::secrets::{Condition, Secret},
     service::Service,
     source::SourceError,
-    telemetry::Call,
+    telemetry::{Call, OnceAMinute},
 };
 
 pub(crate) struct Gateway {
     settings: Secret<Settings>,
     hashers: Hashers,
     docker_tokens: DockerTokens,
-    /// The minute in which a proxy's fault was last logged.
-    proxy_fault_logged_in: AtomicU64,
+    proxy_fault_warning: OnceAMinute,
 }
 
 impl Gateway {
@@ -63,7 +59,7 @@ impl Gateway {
             docker_tokens: DockerTokens::start(token_key_file, &reloads)?,
             settings: Settings::follow(file, &reloads)?,
             hashers: Hashers::beside(threads),
-            proxy_fault_logged_in: AtomicU64::new(0),
+            proxy_fault_warning: OnceAMinute::default(),
         })
     }
 
@@ -122,8 +118,7 @@ impl Gateway {
 
     /// The decision log may be off. Any client can cause this, so it is logged once a minute.
     fn log_proxy_fault(&self, fault: &Refusal) {
-        let minute = jsonwebtoken::get_current_timestamp() / 60;
-        if self.proxy_fault_logged_in.swap(minute, Ordering::Relaxed) != minute {
+        if self.proxy_fault_warning.take_turn() {
             tracing::warn!(
                 cause = fault.cause(),
                 "refused a request because the proxy's description of it is missing or inconsistent"

@@ -4,6 +4,7 @@ mod decision_log;
 mod log_writer;
 mod method;
 mod metrics;
+mod once_a_minute;
 mod overload;
 mod traceparent;
 #[cfg_attr(not(feature = "traces"), path = "no_traces.rs")]
@@ -15,6 +16,7 @@ pub(crate) use decision_log::DecisionLog;
 pub(crate) use log_writer::{LogWriter, Open};
 pub(crate) use method::Method;
 pub(crate) use metrics::{ConnectionMetrics, Metrics, Timer};
+pub(crate) use once_a_minute::OnceAMinute;
 pub(crate) use overload::LimitRefusals;
 pub(crate) use traces::{Span, Traces};
 
