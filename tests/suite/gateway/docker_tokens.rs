@@ -76,9 +76,7 @@ async fn replaying_the_gateways_log_against_its_policy_or_a_draft_changes_nothin
 #[tokio::test]
 async fn large_credentials_are_judged_over_http2_too() {
     let gateway = Gateway::serve(files(&Signer::new("a")), &[]).await;
-    let socket = tokio::net::TcpStream::connect(&gateway.url["http://".len()..]).await.unwrap();
-    let (mut client, connection) = h2::client::handshake(socket).await.unwrap();
-    tokio::spawn(connection);
+    let mut client = http2_client(&gateway.url["http://".len()..]).await;
     let request = http::Request::get(format!("{}/token", gateway.url))
         .header("authorization", basic("kim", &"x".repeat(60_000)));
     let (reply, _) = client.send_request(request.body(()).unwrap(), true).unwrap();

@@ -6,7 +6,7 @@ use envoy_types::pb::envoy::{
     },
 };
 use serde_json::json;
-use tokio::{net::TcpStream, task::JoinSet};
+use tokio::task::JoinSet;
 
 use super::*;
 use crate::support::pki::*;
@@ -143,7 +143,7 @@ async fn raw_headers_are_read_and_millions_of_empty_ones_are_refused_undecoded()
 #[tokio::test]
 async fn the_headers_of_small_checks_count_towards_the_memory_limit_while_they_wait() {
     let dir = Gateway::files(&format!("{HTPASSWD}{MOUNTS}"));
-    dir.write("users.htpasswd", entry("slow").replace("$04$", "$17$"));
+    dir.write("users.htpasswd", slow_entry("slow"));
     let gateway = Gateway::serve(dir, &["--threads", "1"]).await;
     let mut envoy = AuthorizationClient::connect(gateway.url.clone()).await.unwrap();
     let mut calls = JoinSet::new();
@@ -167,11 +167,9 @@ async fn the_headers_of_small_checks_count_towards_the_memory_limit_while_they_w
 #[tokio::test]
 async fn a_proxy_gets_503_and_the_cause_when_too_many_calls_are_waiting() {
     let dir = Gateway::files(&format!("{HTPASSWD}{MOUNTS}"));
-    dir.write("users.htpasswd", entry("kim") + &entry("slow").replace("$04$", "$17$"));
+    dir.write("users.htpasswd", entry("kim") + &slow_entry("slow"));
     let gateway = Gateway::serve(dir, &["--max-streams", "5000", "--max-queued-calls", "1"]).await;
-    let stream = TcpStream::connect(gateway.url.replace("http://", "")).await.unwrap();
-    let (mut client, connection) = h2::client::handshake(stream).await.unwrap();
-    tokio::spawn(connection);
+    let mut client = http2_client(&gateway.url["http://".len()..]).await;
     let mut stalled = Vec::new();
     // The port's places, the one for the queue, the connection's own, and one too many.
     for _ in 0..4096 + 1 + 4 + 1 {

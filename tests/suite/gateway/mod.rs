@@ -43,6 +43,11 @@ fn entry(user: &str) -> String {
     format!("{user}:{}\n", bcrypt::hash(user.chars().rev().collect::<String>(), 4).unwrap())
 }
 
+/// One guess at this takes many seconds.
+fn slow_entry(user: &str) -> String {
+    entry(user).replace("$04$", "$17$")
+}
+
 fn basic(user: &str, password: &str) -> String {
     format!("Basic {}", BASE64_STANDARD.encode(format!("{user}:{password}")))
 }

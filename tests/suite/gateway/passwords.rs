@@ -47,8 +47,7 @@ async fn the_first_file_with_the_user_decides_and_gives_its_type() {
 #[tokio::test]
 async fn a_verified_password_needs_no_hasher_however_busy_they_are() {
     let dir = Gateway::files(&format!("{HTPASSWD}{FILES_MOUNT}"));
-    // One guess at this takes many seconds.
-    dir.write("users.htpasswd", entry("kim") + &entry("slow").replace("$04$", "$17$"));
+    dir.write("users.htpasswd", entry("kim") + &slow_entry("slow"));
     let gateway = Gateway::serve(dir, &["--threads", "1"]).await;
     assert_eq!(gateway.status(READ, &signed_in("kim")).await, 200);
     // An entry that has not changed stays verified.

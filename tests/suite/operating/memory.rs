@@ -5,7 +5,7 @@ use prost::Message;
 use rustix::process::Signal;
 use tonic::{Code, Status};
 
-use super::raw::{UnfinishedCall, frame_of, framed, head, http2_client};
+use super::raw::{UnfinishedCall, frame_of, framed, head};
 use crate::support::*;
 
 #[tokio::test]
@@ -37,7 +37,7 @@ async fn replies_that_nobody_reads_share_that_bound() {
     let invalid = proto::AuthorizeRequest { action: "a".repeat(80), ..read_lib("dev") };
     let batch = proto::BatchAuthorizeRequest { requests: vec![invalid; 10_000] };
     let (frame, mut unread) = (Bytes::from(framed(&batch)), Vec::new());
-    let mut client = http2_client(&server).await;
+    let mut client = http2_client(&server.address).await;
     loop {
         assert!(unread.len() < 100, "over 100 MB of replies are waiting");
         let call = head(&server, "artifactpdp.v1.PolicyService/BatchAuthorize");
@@ -92,7 +92,7 @@ async fn a_wrong_outer_length_does_not_hide_millions_of_roles() {
     let frame = frame_of(false, &message);
     let before = server.kernel_figure("status", "VmHWM");
     let call = head(&server, "artifactpdp.v1.PolicyService/BatchAuthorize");
-    let (reply, mut body) = http2_client(&server).await.send_request(call, false).unwrap();
+    let (reply, mut body) = http2_client(&server.address).await.send_request(call, false).unwrap();
     body.send_data(frame.into(), true).unwrap();
     let status = Status::from_header_map(patiently(reply).await.unwrap().headers()).unwrap();
     let grown_kib = server.kernel_figure("status", "VmHWM") - before;
@@ -103,7 +103,7 @@ async fn a_wrong_outer_length_does_not_hide_millions_of_roles() {
 async fn stalled_calls_are_limited_and_other_connections_keep_places_of_their_own() {
     let flags = ["--threads", "1", "--max-streams", "5000", "--max-queued-calls", "10"];
     let server = Server::start(&example_policy(), &flags).await;
-    let (mut client, mut stalled) = (http2_client(&server).await, Vec::new());
+    let (mut client, mut stalled) = (http2_client(&server.address).await, Vec::new());
     // The port's places, those for the queue, the connection's own, and one too many.
     for _ in 0..4096 + 10 + 4 + 1 {
         client = client.ready().await.unwrap();
@@ -127,7 +127,7 @@ async fn stalled_calls_are_limited_and_other_connections_keep_places_of_their_ow
 #[tokio::test]
 async fn a_stalled_health_call_is_ended_but_an_open_watch_is_not() {
     let server = Server::start(&example_policy(), &[]).await;
-    let mut client = http2_client(&server).await;
+    let mut client = http2_client(&server.address).await;
     let mut send = |method: &str, bytes: &'static [u8], is_whole| {
         let call = head(&server, &format!("grpc.health.v1.Health/{method}"));
         let (reply, mut body) = client.send_request(call, false).unwrap();
@@ -155,7 +155,7 @@ async fn other_calls_go_first_while_a_large_message_is_inflated() {
     let packed = frame_of(true, &gzip(large.encode_to_vec()));
     // The server is stopped meanwhile, so that it finds every call whole at its first read.
     server.freeze();
-    let mut client = http2_client(&server).await;
+    let mut client = http2_client(&server.address).await;
     let mut send = |frame: &[u8]| {
         let mut call = head(&server, "artifactpdp.v1.PolicyService/Authorize");
         call.headers_mut().insert("grpc-encoding", "gzip".parse().unwrap());

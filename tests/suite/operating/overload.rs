@@ -108,7 +108,7 @@ async fn connections_over_the_limit_are_closed_and_probes_still_pass() {
 #[tokio::test]
 async fn the_stream_limit_is_announced() {
     let server = Server::start(&example_policy(), &["--max-streams", "7"]).await;
-    let client = http2_client(&server).await;
+    let client = http2_client(&server.address).await;
     eventually("the settings arrive", async || client.current_max_send_streams() == 7).await;
 }
 

@@ -6,7 +6,7 @@ use prost::Message;
 use tokio::task::JoinSet;
 use tonic::{Code, Status};
 
-use super::raw::{framed, http2_client};
+use super::raw::framed;
 use crate::support::*;
 
 /// Too many users for `ListSubjects` to be quick, one with too many grants for its own listing, and
@@ -71,7 +71,7 @@ async fn batches_answered(server: &Server) -> f64 {
 async fn slow_calls_end_at_their_deadline_whether_they_wait_or_run() {
     let dir = Dir::new();
     let server = large_server(&dir, &[]).await;
-    let mut client = http2_client(&server).await;
+    let mut client = http2_client(&server.address).await;
     let explained = proto::AuthorizeRequest { explain: true, ..read_lib("u1") };
     let explained = proto::BatchAuthorizeRequest { requests: vec![explained] };
     let mut replies = vec![
@@ -93,7 +93,7 @@ async fn slow_calls_end_at_their_deadline_whether_they_wait_or_run() {
 async fn slow_calls_end_when_their_callers_cancel() {
     let dir = Dir::new();
     let server = large_server(&dir, &["--max-queued-calls", "30"]).await;
-    let mut client = http2_client(&server).await;
+    let mut client = http2_client(&server.address).await;
     let replies: Vec<_> =
         (0..60).map(|_| send(&mut client, "BatchAuthorize", "1H", &slow_batch())).collect();
     server.metric_reaches("shed_calls_total", 1.0).await;
@@ -105,7 +105,7 @@ async fn slow_calls_end_when_their_callers_cancel() {
 async fn a_call_takes_places_for_its_size_in_memory_and_not_on_the_wire() {
     let dir = Dir::new();
     let server = large_server(&dir, &["--max-queued-calls", "30"]).await;
-    let mut client = http2_client(&server).await;
+    let mut client = http2_client(&server.address).await;
     let mut request = read_lib("u1");
     request.subject.as_mut().unwrap().roles = vec!["a".into(); 300];
     let heavy = proto::BatchAuthorizeRequest { requests: vec![request; 1001] };
@@ -121,7 +121,7 @@ async fn a_call_takes_places_for_its_size_in_memory_and_not_on_the_wire() {
 async fn a_small_batch_that_turns_out_slow_lets_other_calls_go_first() {
     let dir = Dir::new();
     let server = large_server(&dir, &[]).await;
-    let mut client = http2_client(&server).await;
+    let mut client = http2_client(&server.address).await;
     let batch = proto::BatchAuthorizeRequest { requests: vec![read_lib("busy"); 200] };
     let answered = send(&mut client, "BatchAuthorize", "1H", &batch);
     let status = send(&mut client, "GetPolicyStatus", "1H", &proto::GetPolicyStatusRequest {});

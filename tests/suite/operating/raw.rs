@@ -25,14 +25,6 @@ pub async fn is_hung_up_on(mut stream: TcpStream) {
 
 const AUTHORIZE: &str = "artifactpdp.v1.PolicyService/Authorize";
 
-pub async fn http2_client(server: &Server) -> h2::client::SendRequest<Bytes> {
-    let stream = TcpStream::connect(&server.address).await.unwrap();
-    stream.set_nodelay(true).unwrap();
-    let (client, connection) = h2::client::handshake(stream).await.unwrap();
-    tokio::spawn(connection);
-    client
-}
-
 pub fn head(server: &Server, path: &str) -> http::Request<()> {
     http::Request::post(format!("{}/{path}", server.url()))
         .header("content-type", "application/grpc")
@@ -51,7 +43,7 @@ pub fn frame_of(is_compressed: bool, message: &[u8]) -> Vec<u8> {
 /// Whether `Authorize` answers these bytes with a message, rather than with only a status.
 pub async fn is_answered(server: &Server, bytes: Vec<u8>) -> bool {
     let (reply, mut body) =
-        http2_client(server).await.send_request(head(server, AUTHORIZE), false).unwrap();
+        http2_client(&server.address).await.send_request(head(server, AUTHORIZE), false).unwrap();
     body.send_data(bytes.into(), true).unwrap();
     !patiently(reply).await.unwrap().headers().contains_key("grpc-status")
 }
@@ -66,7 +58,7 @@ pub struct UnfinishedCall {
 impl UnfinishedCall {
     /// Returns once the server has the call.
     pub async fn start(server: &Server, request: &proto::AuthorizeRequest) -> Self {
-        let mut client = http2_client(server).await;
+        let mut client = http2_client(&server.address).await;
         let (reply, mut body) = client.send_request(head(server, AUTHORIZE), false).unwrap();
         let mut frame = Bytes::from(framed(request));
         let last_byte = frame.split_off(frame.len() - 1);

@@ -51,9 +51,7 @@ async fn a_request_that_is_not_grpc_never_gets_200() {
         ((&server.address, ""), "GET", "", 415),
         (health, "GET", "text/plain", 415),
     ] {
-        let stream = tokio::net::TcpStream::connect(address).await.unwrap();
-        let (mut client, connection) = h2::client::handshake(stream).await.unwrap();
-        tokio::spawn(connection);
+        let mut client = http2_client(address).await;
         let head = http::Request::builder().method(method).uri(format!("http://{address}/{path}"));
         let head = if kind.is_empty() { head } else { head.header("content-type", kind) };
         let reply = client.send_request(head.body(()).unwrap(), true).unwrap().0;
